@@ -1,0 +1,53 @@
+use super::GateReading;
+use crossflux_ui::{Extent, Frame, HISTORY_S};
+use std::collections::VecDeque;
+
+/// Frames are merged as they come, so that a column keeps its shape while it scrolls.
+const FRAMES_PER_COLUMN: usize = 10;
+
+/// About a pixel of the picture.
+#[derive(Clone, Copy, Default)]
+pub struct Column {
+    duration_s: f32,
+    pub input: Extent,
+    pub output: Extent,
+    pub flux: f32,
+    pub openness: f32,
+    pub has_sound: bool,
+}
+
+/// The last `HISTORY_S` seconds.
+#[derive(Default)]
+pub struct History {
+    /// Newest first.
+    columns: VecDeque<Column>,
+    growing: Column,
+    frames: usize,
+}
+
+impl History {
+    pub fn push(&mut self, frame: &Frame<GateReading>) {
+        let column = &mut self.growing;
+        column.duration_s += frame.duration_s;
+        column.input = frame.input.into_iter().fold(column.input, Extent::union);
+        column.output = frame.output.into_iter().fold(column.output, Extent::union);
+        column.flux = column.flux.max(frame.reading.flux);
+        column.openness += frame.reading.openness / FRAMES_PER_COLUMN as f32;
+        column.has_sound |= !frame.is_silent();
+        self.frames = (self.frames + 1) % FRAMES_PER_COLUMN;
+        if self.frames == 0 {
+            let kept = (HISTORY_S / column.duration_s) as usize + 1;
+            self.columns.push_front(std::mem::take(column));
+            self.columns.truncate(kept);
+        }
+    }
+
+    /// Each column with its time, from 0 back.
+    pub fn timed(&self) -> impl Iterator<Item = (f32, &Column)> {
+        (0..).zip(&self.columns).map(|(age, column)| (age as f32 * -column.duration_s, column))
+    }
+
+    pub fn with_sound(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| column.has_sound)
+    }
+}

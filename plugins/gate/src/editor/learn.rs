@@ -1,0 +1,98 @@
+//! Learn: listens for a few seconds, then sets the threshold so that a chosen share of them passes.
+
+use super::GateReading;
+use crate::params::GateParams;
+use crossflux_ui::widgets::Button;
+use crossflux_ui::{Controls, Frame};
+use egui::{Popup, PopupCloseBehavior, Rect, Slider, Ui};
+use shared_dsp::effects::gate::learn_threshold;
+
+const LISTEN_S: f32 = 4.0;
+/// A result further than this from the share asked for is reported as a miss.
+const TOLERANCE: f32 = 0.03;
+
+pub struct Learn {
+    percent: u8,
+    /// The flux heard so far, while listening.
+    heard: Option<Vec<f32>>,
+    frame_s: f32,
+}
+
+impl Default for Learn {
+    fn default() -> Self {
+        Self { percent: 25, heard: None, frame_s: 0.0 }
+    }
+}
+
+impl Learn {
+    fn progress(&self) -> Option<f32> {
+        self.heard.as_ref().map(|flux| flux.len() as f32 * self.frame_s / LISTEN_S)
+    }
+
+    pub fn feed(&mut self, frame: &Frame<GateReading>) {
+        self.frame_s = frame.duration_s;
+        let unfinished = self.progress().is_some_and(|done| done < 1.0);
+        // The wait for the user to press play is not part of the music.
+        if let Some(flux) = &mut self.heard
+            && unfinished
+            && (frame.key_peak > 0.0 || !flux.is_empty())
+        {
+            flux.push(frame.reading.flux);
+        }
+    }
+
+    pub fn show(&mut self, ui: &Ui, rect: Rect, params: &GateParams, controls: &mut Controls<'_>) {
+        match self.progress() {
+            None => self.ask(ui, rect, controls),
+            Some(1.0..) => self.finish(params, controls),
+            Some(done) => {
+                let label = if done == 0.0 { "Play the track…" } else { "Listening…" };
+                let response = Button::new("Cancel learning").label(label).show(ui, rect);
+                let bar = rect.with_max_x(rect.left() + rect.width() * done);
+                ui.painter().rect_filled(bar, 5.0, controls.accent.gamma_multiply(0.3));
+                controls.hint(&response, "Learn needs four seconds of the track. Click to cancel.");
+                if response.clicked() {
+                    self.heard = None;
+                }
+            }
+        }
+    }
+
+    fn ask(&mut self, ui: &Ui, rect: Rect, controls: &mut Controls<'_>) {
+        let response = Button::new("Learn").label("Learn…").colour(controls.accent).show(ui, rect);
+        controls.hint(
+            &response,
+            "Say what share of the time should pass, play a few seconds, and the threshold is set.",
+        );
+        let popup = Popup::from_toggle_button_response(&response).gap(4.0);
+        popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+            let label = ui.label("Share of the time that passes");
+            ui.spacing_mut().slider_width = 150.0;
+            ui.add(Slider::new(&mut self.percent, 1..=99).suffix(" %").trailing_fill(true))
+                .labelled_by(label.id);
+            if ui.button("Start listening").clicked() {
+                self.heard = Some(Vec::new());
+                ui.close();
+            }
+        });
+    }
+
+    fn finish(&mut self, params: &GateParams, controls: &mut Controls<'_>) {
+        let (flux, wanted) =
+            (self.heard.take().unwrap_or_default(), f32::from(self.percent) / 100.0);
+        let learnt =
+            learn_threshold(&flux, 1.0 / self.frame_s, &params.settings(controls.values()), wanted);
+        controls.set(params.threshold.index, learnt.threshold);
+        let outcome = format!(
+            "Threshold set to {:.3}: {:.0} % of the time passes.",
+            learnt.threshold,
+            100.0 * learnt.share
+        );
+        controls.notify(match (learnt.share - wanted).abs() < TOLERANCE {
+            true => Ok(outcome),
+            false => Err(format!(
+                "{outcome} No threshold comes nearer on this audio; try another Hold or Release."
+            )),
+        });
+    }
+}

@@ -1,0 +1,129 @@
+//! The Gate's part of its editor.
+
+mod distribution;
+mod history;
+mod learn;
+mod scope;
+#[cfg(test)]
+mod tests;
+
+use crate::params::GateParams;
+use crossflux_params::Common;
+use crossflux_ui::theme::{self, GAP};
+use crossflux_ui::{Controls, Frame, Group, View};
+use egui::{Color32, Pos2, Rect, Ui, vec2};
+use history::History;
+use learn::Learn;
+use shared_dsp::effects::gate::Mode;
+
+const SIDE_WIDTH: f32 = 140.0;
+
+/// What the gate did during one frame.
+#[derive(Clone, Copy, Default)]
+pub struct GateReading {
+    pub flux: f32,
+    pub openness: f32,
+    /// A MIDI note is holding it open.
+    pub forced: bool,
+}
+
+pub struct GateView {
+    params: GateParams,
+    common: Common,
+    history: History,
+    learn: Learn,
+    forced: bool,
+}
+
+impl View for GateView {
+    type Params = GateParams;
+    type Reading = GateReading;
+
+    const NAME: &'static str = "Gate";
+    const ACCENT: Color32 = Color32::from_rgb(0xff, 0xb4, 0x54);
+
+    fn new(params: GateParams, common: Common) -> Self {
+        Self { params, common, history: History::default(), learn: Learn::default(), forced: false }
+    }
+
+    fn feed(&mut self, frame: &Frame<GateReading>, paused: bool) {
+        if !paused {
+            self.history.push(frame);
+        }
+        self.learn.feed(frame);
+        self.forced = frame.reading.forced;
+    }
+
+    fn display(&mut self, ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>) -> Pos2 {
+        let (scope, side) = rect.split_left_right_at_x(rect.right() - SIDE_WIDTH);
+        let scope = scope.with_max_x(scope.right() - GAP);
+        theme::panel(ui, scope);
+        theme::panel(ui, side);
+
+        let flux_plot = scope::show(ui, scope, &self.history);
+        let settings = self.params.settings(controls.values());
+        let button = distribution::show(ui, side, &flux_plot, &self.history, settings.threshold);
+        self.learn.show(ui, button, &self.params, controls);
+        scope::threshold(ui, &flux_plot, side.right() - GAP, &self.params, controls);
+
+        if settings.low_hz >= settings.high_hz {
+            controls.warn("Low is above High, so the detector hears almost nothing.");
+        } else if self.forced {
+            controls.warn("A MIDI note is holding the gate open. To stop that, switch off Note In under More.");
+        }
+        scope.right_top() + vec2(-GAP, 6.0)
+    }
+
+    fn groups(&self, values: &[f32]) -> Vec<Group> {
+        let (p, common) = (&self.params, &self.common);
+        let gains = match p.mode.get(values) {
+            Mode::Shape => vec![p.attack_gain.index, p.sustain_gain.index],
+            _ => vec![p.range.index],
+        };
+        vec![
+            Group {
+                title: "Detect",
+                width: 5.0,
+                choices: vec![common.source.index, p.detector.index],
+                knobs: vec![
+                    p.threshold.index,
+                    p.sharpness.index,
+                    p.smoothing.index,
+                    p.low.index,
+                    p.high.index,
+                ],
+            },
+            Group {
+                title: "Shape",
+                width: 4.9,
+                choices: vec![p.mode.index],
+                knobs: [vec![p.attack.index, p.hold.index, p.release.index], gains].concat(),
+            },
+            Group {
+                title: "Output",
+                width: 2.8,
+                choices: vec![p.listen.index],
+                knobs: vec![common.mix.index, common.output.index],
+            },
+        ]
+    }
+
+    fn more_groups(&self, _: &[f32]) -> Vec<Group> {
+        let p = &self.params;
+        vec![
+            Group {
+                title: "Sensitivity",
+                width: 5.0,
+                choices: vec![p.linked.index],
+                knobs: vec![p.floor.index, p.memory.index, p.hysteresis.index],
+            },
+            Group { title: "Timing", width: 4.9, choices: vec![], knobs: vec![p.lookahead.index] },
+            Group {
+                title: "MIDI",
+                width: 2.8,
+                choices: vec![p.note_in.index, p.note_out.index],
+                knobs: vec![p.note.index],
+            },
+        ]
+    }
+}

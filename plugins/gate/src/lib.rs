@@ -1,0 +1,119 @@
+//! Crossflux Gate: keeps, removes or reshapes attacks by spectral change, at any loudness.
+
+mod editor;
+mod params;
+
+use crossflux_params::Spec;
+use crossflux_shell::{ClapFeature, HeldNotes, Note, Product, Vst3SubCategory};
+use editor::{GateReading, GateView};
+use params::GateParams;
+use shared_dsp::effects::gate::{Gate, GateSettings, Hit, Listen, MAX_LOOKAHEAD_S};
+
+struct GatePlugin {
+    params: GateParams,
+    gate: Gate,
+    settings: GateSettings,
+    held_notes: HeldNotes,
+    notes_open_it: bool,
+    /// The key that a hit plays; `None` while `Note Out` is off.
+    hit_key: Option<u8>,
+}
+
+impl Product for GatePlugin {
+    const ID: &'static str = "gate";
+    const CLAP_ID: &'static str = "org.crossflux.gate";
+    const VST3_ID: [u8; 16] = *b"CrossfluxGate\0\0\0";
+
+    const NAME: &'static str = "Crossflux Gate";
+    const DESCRIPTION: &'static str = env!("CARGO_PKG_DESCRIPTION");
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::Gate,
+        ClapFeature::TransientShaper,
+        ClapFeature::Stereo,
+        ClapFeature::Mono,
+    ];
+    const VST3_CATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Dynamics];
+    const PRESETS: &'static [&'static str] = &[
+        include_str!("../presets/tight-drum-room.txt"),
+        include_str!("../presets/drum-punch.txt"),
+        include_str!("../presets/more-room.txt"),
+        include_str!("../presets/kick-only.txt"),
+        include_str!("../presets/staccato-plucks.txt"),
+        include_str!("../presets/bowed-swell.txt"),
+        include_str!("../presets/softer-pick.txt"),
+        include_str!("../presets/sidechain-chop.txt"),
+        include_str!("../presets/sidechain-duck.txt"),
+    ];
+    const MAX_LATENCY_S: f32 = MAX_LOOKAHEAD_S;
+
+    type Params = GateParams;
+    type View = GateView;
+
+    fn declare(specs: &mut Vec<Spec>) -> GateParams {
+        GateParams::declare(specs)
+    }
+
+    fn activate(params: GateParams, sample_rate: f32, channels: usize) -> Self {
+        Self {
+            params,
+            gate: Gate::new(sample_rate, channels),
+            settings: GateSettings::default(),
+            held_notes: HeldNotes::default(),
+            notes_open_it: false,
+            hit_key: None,
+        }
+    }
+
+    fn configure(&mut self, values: &[f32]) {
+        self.settings = self.params.settings(values);
+        self.notes_open_it = self.params.note_in.get(values);
+        self.hit_key = self.params.note_out.get(values).then(|| self.params.note.get(values) as u8);
+    }
+
+    fn latency(&self) -> usize {
+        self.gate.latency(&self.settings)
+    }
+
+    fn is_monitoring(&self) -> bool {
+        self.settings.listen != Listen::Output
+    }
+
+    fn reset(&mut self) {
+        self.gate.reset();
+        self.held_notes = HeldNotes::default();
+    }
+
+    fn note(&mut self, note: Note) {
+        self.held_notes.play(note);
+    }
+
+    fn process(
+        &mut self,
+        key: &[&[f32]],
+        audio: &mut [&mut [f32]],
+        mut send: impl FnMut(usize, Note),
+    ) {
+        self.settings.forced_open = self.notes_open_it && self.held_notes.any();
+        self.gate.process(&self.settings, key, audio, |at, hit| match (hit, self.hit_key) {
+            (Hit::Start { velocity }, Some(key)) => {
+                send(at, Note::On { channel: 0, key, velocity })
+            }
+            (Hit::Start { .. }, None) => {}
+            // Whichever note is down: `Note` may have changed since.
+            (Hit::End, _) => send(at, Note::Off { channel: None, key: None }),
+        });
+    }
+
+    fn take_reading(&mut self) -> GateReading {
+        let reading = self.gate.take_reading();
+        GateReading {
+            flux: reading.flux,
+            openness: reading.openness,
+            forced: self.settings.forced_open,
+        }
+    }
+}
+
+crossflux_shell::export!(GatePlugin);

@@ -1,0 +1,168 @@
+use crate::{Alternative, Kind, Range, Role, Spec, Unit};
+use std::ops::RangeInclusive;
+
+/// The entries of a list: the value, its permanent id, and its name. Only ever append to one.
+pub type Options<T> = &'static [(T, &'static str, &'static str)];
+
+/// Reads one number from a plugin's values.
+#[derive(Clone, Copy, Debug)]
+pub struct Number {
+    pub index: usize,
+    per_base_unit: f32,
+}
+
+impl Number {
+    /// In the processors' units: seconds for milliseconds, and a fraction for percent.
+    pub fn get(self, values: &[f32]) -> f32 {
+        values[self.index] / self.per_base_unit
+    }
+}
+
+/// Reads one list's current entry from a plugin's values.
+#[derive(Clone, Copy, Debug)]
+pub struct Choice<T: 'static> {
+    pub index: usize,
+    options: Options<T>,
+}
+
+impl<T: Copy> Choice<T> {
+    pub fn get(self, values: &[f32]) -> T {
+        self.options[(values[self.index] as usize).min(self.options.len() - 1)].0
+    }
+}
+
+/// Reads one switch from a plugin's values.
+#[derive(Clone, Copy, Debug)]
+pub struct Switch {
+    pub index: usize,
+}
+
+impl Switch {
+    pub fn get(self, values: &[f32]) -> bool {
+        values[self.index] >= 0.5
+    }
+}
+
+/// A parameter being declared. `help` finishes it, and returns the handle that reads it.
+#[must_use]
+pub struct Declare<'a, Handle> {
+    specs: &'a mut Vec<Spec>,
+    spec: Spec,
+    handle: Handle,
+}
+
+impl<'a, Handle> Declare<'a, Handle> {
+    fn new(
+        specs: &'a mut Vec<Spec>,
+        [id, name]: [&str; 2],
+        kind: Kind,
+        default: f32,
+        handle: Handle,
+    ) -> Self {
+        let (id, name) = (id.to_owned(), name.to_owned());
+        let spec = Spec { id, name, help: String::new(), kind, default, role: Role::Sound };
+        Self { specs, spec, handle }
+    }
+
+    pub fn role(mut self, role: Role) -> Self {
+        self.spec.role = role;
+        self
+    }
+
+    pub fn help(self, help: &str) -> Handle {
+        self.specs.push(Spec { help: help.to_owned(), ..self.spec });
+        self.handle
+    }
+}
+
+impl<'a> Declare<'a, Number> {
+    pub fn number(
+        specs: &'a mut Vec<Spec>,
+        id: &str,
+        name: &str,
+        default: f32,
+        range: RangeInclusive<f32>,
+        unit: Unit,
+    ) -> Self {
+        let (min, max) = range.into_inner();
+        let range =
+            Range { min, max, unit, skew: 1.0, whole: false, min_label: None, max_label: None };
+        let per_base_unit = match unit {
+            Unit::Percent => 100.0,
+            Unit::Milliseconds => 1000.0,
+            Unit::None | Unit::Decibels | Unit::Hertz => 1.0,
+        };
+        let handle = Number { index: specs.len(), per_base_unit };
+        Self::new(specs, [id, name], Kind::Number(range), default, handle)
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Range)) -> Self {
+        if let Kind::Number(range) = &mut self.spec.kind {
+            change(range);
+        }
+        self
+    }
+
+    /// Gives the low end more of the knob: the value grows as this power of the position.
+    pub fn curve(self, power: f32) -> Self {
+        self.with(|range| range.skew = power.recip())
+    }
+
+    pub fn whole(self) -> Self {
+        self.with(|range| range.whole = true)
+    }
+
+    pub fn min_label(self, label: &str) -> Self {
+        self.with(|range| range.min_label = Some(label.to_owned()))
+    }
+
+    pub fn max_label(self, label: &str) -> Self {
+        self.with(|range| range.max_label = Some(label.to_owned()))
+    }
+}
+
+impl<'a, T> Declare<'a, Choice<T>> {
+    /// The first option is the default.
+    pub fn choice(specs: &'a mut Vec<Spec>, id: &str, name: &str, options: Options<T>) -> Self {
+        let list =
+            options.iter().map(|&(_, id, name)| Alternative { id: id.into(), name: name.into() });
+        let handle = Choice { index: specs.len(), options };
+        Self::new(specs, [id, name], Kind::Choice(list.collect()), 0.0, handle)
+    }
+}
+
+impl<'a> Declare<'a, Switch> {
+    pub fn switch(specs: &'a mut Vec<Spec>, id: &str, name: &str, default: bool) -> Self {
+        let handle = Switch { index: specs.len() };
+        Self::new(specs, [id, name], Kind::Switch, f32::from(default), handle)
+    }
+}
+
+/// Defines a struct of handles, and `declare`, which appends their specs to a list. Each field is
+/// written once, as `field: Handle = constructor(arguments).modifiers().help("…")`, where the
+/// constructors and modifiers are those of [`Declare`].
+#[macro_export]
+macro_rules! parameters {
+    (
+        $(#[$meta:meta])*
+        $vis:vis struct $name:ident {
+            $($field:ident: $handle:ty = $new:ident($($argument:expr),*)
+                $(.$modifier:ident($($value:expr)?))+,)+
+        }
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy)]
+        $vis struct $name {
+            $(pub $field: $handle,)+
+        }
+
+        impl $name {
+            $vis fn declare(specs: &mut Vec<$crate::Spec>) -> Self {
+                Self {
+                    $($field: $crate::Declare::<$handle>::$new(specs, $($argument),*)
+                        $(.$modifier($($value)?))+,)+
+                }
+            }
+        }
+    };
+}

@@ -1,0 +1,20 @@
+//! A parameter is declared once, as a [`Spec`]. Its host parameter, knob, preset entry and row in
+//! the manual all follow from that. The plugins and the command line share this crate.
+
+#![forbid(unsafe_code)]
+
+mod common;
+mod declare;
+mod library;
+mod preset;
+mod spec;
+mod text_file;
+mod value_text;
+
+pub use common::{Common, Source};
+pub use declare::{Choice, Declare, Number, Options, Switch};
+pub use library::{Entry, Library, LibraryError};
+pub use preset::{Preset, PresetError};
+pub use spec::{Alternative, Kind, Manifest, Range, Role, Spec, Unit, UnknownName};
+pub use text_file::{TextFileError, read_text};
+pub use value_text::{ValueError, parse_seconds};

@@ -1,0 +1,148 @@
+use crate::{Manifest, Preset};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+const MAX_NAME_CHARS: usize = 80;
+
+/// A preset on offer.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub preset: Preset,
+    /// `None` for a factory preset.
+    pub file: Option<PathBuf>,
+}
+
+/// Why a preset was not saved. Whatever was stored before is still whole.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum LibraryError {
+    #[error("A preset's name must be one line of 1 to {MAX_NAME_CHARS} characters.")]
+    BadName,
+    #[error("A factory preset has that name; choose another.")]
+    FactoryName,
+    #[error("There is no user folder to save in; set CROSSFLUX_PRESETS to one.")]
+    NoFolder,
+    #[error("Could not save in {}: {}", .0.display(), .1)]
+    Io(PathBuf, io::Error),
+}
+
+/// One plugin's factory presets, followed by the user's own in order of name.
+pub struct Library {
+    folder: Option<PathBuf>,
+    entries: Vec<Entry>,
+    problems: Vec<String>,
+}
+
+impl Library {
+    /// The folder of a plugin's user presets. `CROSSFLUX_PRESETS` replaces all but its last part.
+    pub fn user_folder(manifest: &Manifest) -> Option<PathBuf> {
+        let chosen = std::env::var_os("CROSSFLUX_PRESETS").filter(|path| !path.is_empty());
+        let standard = || Some(dirs::data_dir()?.join("Crossflux").join("Presets"));
+        Some(chosen.map(PathBuf::from).or_else(standard)?.join(&manifest.id))
+    }
+
+    /// Reads the factory presets, and every `.txt` in `folder`.
+    pub fn open(manifest: &Manifest, folder: Option<PathBuf>) -> Self {
+        let mut library = Self { folder, entries: Vec::new(), problems: Vec::new() };
+        library.rescan(manifest);
+        library
+    }
+
+    pub fn rescan(&mut self, manifest: &Manifest) {
+        self.problems.clear();
+        let factory = manifest.presets.iter().map(|text| (Preset::parse(text, manifest), None));
+        let files = self.user_files().unwrap_or_else(|error| {
+            if error.kind() != io::ErrorKind::NotFound {
+                self.problems.push(format!("The preset folder cannot be read: {error}"));
+            }
+            Vec::new()
+        });
+        let user = files.into_iter().map(|file| (Preset::read(&file, manifest), Some(file)));
+        self.entries.clear();
+        for (preset, file) in factory.chain(user) {
+            match preset {
+                Ok(preset) => self.entries.push(Entry { preset, file }),
+                Err(error) => {
+                    let name = file.as_deref().and_then(Path::file_name).unwrap_or_default();
+                    self.problems.push(format!("Preset {} was skipped: {error}", name.display()));
+                }
+            }
+        }
+        self.entries.sort_by_cached_key(|e| e.file.as_ref().map(|_| e.preset.name.to_lowercase()));
+    }
+
+    fn user_files(&self) -> io::Result<Vec<PathBuf>> {
+        let Some(folder) = &self.folder else { return Ok(Vec::new()) };
+        let paths = std::fs::read_dir(folder)?.map(|entry| entry.map(|e| e.path()));
+        let mut files = paths.collect::<io::Result<Vec<_>>>()?;
+        files.retain(|f| {
+            f.is_file() && f.extension().is_some_and(|e| e.eq_ignore_ascii_case("txt"))
+        });
+        files.sort();
+        Ok(files)
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// One sentence for each file that could not be used.
+    pub fn problems(&self) -> &[String] {
+        &self.problems
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.folder.as_deref()
+    }
+
+    /// The preset that saving under this name would collide with.
+    pub fn named(&self, name: &str) -> Option<&Entry> {
+        let name = name.trim().to_lowercase();
+        self.entries.iter().find(|entry| entry.preset.name.to_lowercase() == name)
+    }
+
+    /// Stores `values` atomically, replacing a user preset of the same name. Files are numbered and
+    /// the name is only written inside, so no name can steer the path.
+    pub fn save(
+        &mut self,
+        manifest: &Manifest,
+        name: &str,
+        values: &[f32],
+    ) -> Result<(), LibraryError> {
+        let name = name.trim();
+        if !(1..=MAX_NAME_CHARS).contains(&name.chars().count()) || name.contains(char::is_control)
+        {
+            return Err(LibraryError::BadName);
+        }
+        self.rescan(manifest);
+        let (about, replaced) = match self.named(name) {
+            Some(Entry { file: None, .. }) => return Err(LibraryError::FactoryName),
+            Some(Entry { file, preset }) => (preset.about.clone(), file.as_deref()),
+            None => (String::new(), None),
+        };
+        let folder = self.folder.as_deref().ok_or(LibraryError::NoFolder)?;
+        let text =
+            Preset { name: name.to_owned(), about, values: values.to_vec() }.to_text(manifest);
+        write(folder, replaced, &text).map_err(|e| LibraryError::Io(folder.to_owned(), e))?;
+        self.rescan(manifest);
+        Ok(())
+    }
+}
+
+fn write(folder: &Path, replaced: Option<&Path>, text: &str) -> io::Result<()> {
+    std::fs::create_dir_all(folder)?;
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    if let Some(path) = replaced {
+        return file.persist(path).map(drop).map_err(|failed| failed.error);
+    }
+    let mut number = 1;
+    loop {
+        match file.persist_noclobber(folder.join(format!("preset-{number:04}.txt"))) {
+            Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => file = taken.file,
+            other => return other.map(drop).map_err(|failed| failed.error),
+        }
+        number += 1;
+    }
+}

@@ -1,0 +1,31 @@
+use encoding_rs::{Encoding, UTF_8};
+use std::io::Read;
+use std::path::Path;
+
+/// Why a file that a person may have edited could not be read as text.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum TextFileError {
+    #[error("{0}")]
+    Io(#[from] std::io::Error),
+    #[error("it is larger than {} KiB, the most that a file of this kind may be", .0 / 1024)]
+    TooLarge(u64),
+    #[error("line {0} is not UTF-8 text; save the file as UTF-8")]
+    NotText(usize),
+}
+
+/// Reads UTF-8, or UTF-16 with a byte-order mark, and ends every line with `\n`.
+pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, TextFileError> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(max_bytes + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > max_bytes {
+        return Err(TextFileError::TooLarge(max_bytes));
+    }
+    let (encoding, mark_len) = Encoding::for_bom(&bytes).unwrap_or((UTF_8, 0));
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark_len..]);
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    match text.find(|c| c == '\0' || damaged && c == char::REPLACEMENT_CHARACTER) {
+        Some(at) => Err(TextFileError::NotText(text[..at].matches('\n').count() + 1)),
+        None => Ok(text),
+    }
+}

@@ -1,0 +1,198 @@
+//! Values as people read and type them.
+
+use crate::spec::{excerpt, fold};
+use crate::{Kind, Range, Spec, Unit, UnknownName};
+
+/// Why a text is not a value of its parameter.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ValueError {
+    #[error("{text:?} is not a number{expected}")]
+    NotANumber { text: String, expected: &'static str },
+    #[error("the comma in {0:?} could mark decimals or thousands; use a point, or leave it out")]
+    AmbiguousComma(String),
+    #[error("{text:?} is outside the range, {range}")]
+    OutOfRange { text: String, range: String, nearest: f32 },
+    #[error("{0:?} is not a whole number")]
+    NotWhole(String),
+    #[error("{0:?} is neither On nor Off")]
+    NotASwitch(String),
+    #[error("{unknown} The choices are {choices}")]
+    UnknownChoice { unknown: UnknownName, choices: String },
+}
+
+impl Unit {
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::Percent => " %",
+            Self::Decibels => " dB",
+            Self::Milliseconds => " ms",
+            Self::Hertz => " Hz",
+        }
+    }
+
+    /// What may follow a number, with its factor; and how an error describes that.
+    fn suffixes(self) -> (&'static [(&'static str, f64)], &'static str) {
+        match self {
+            Self::None => (&[], ""),
+            Self::Percent => (&[("%", 1.0)], " in %"),
+            Self::Decibels => (&[("db", 1.0)], " in dB"),
+            Self::Milliseconds => {
+                (&[("ms", 1.0), ("s", 1e3), ("sec", 1e3), ("k", 1e3)], " in ms or s")
+            }
+            Self::Hertz => (&[("hz", 1.0), ("khz", 1e3), ("k", 1e3)], " in Hz or kHz"),
+        }
+    }
+}
+
+impl Range {
+    fn label(&self, value: f32) -> Option<String> {
+        let ends = [(self.min, &self.min_label), (self.max, &self.max_label)];
+        ends.into_iter().find(|(end, _)| *end == value).and_then(|(_, label)| label.clone())
+    }
+
+    fn decimals(&self, value: f32) -> usize {
+        match (self.unit, value.abs()) {
+            _ if self.whole => 0,
+            (Unit::Decibels, _) => 1,
+            (_, 100.0..) => 0,
+            (Unit::Percent, _) | (_, 10.0..) => 1,
+            (Unit::None, ..1.0) => 3,
+            _ => 2,
+        }
+    }
+
+    /// Always in the one unit, so that a bare number is never ambiguous.
+    fn format(&self, value: f32) -> String {
+        let scale = 10f32.powi(self.decimals(value) as i32);
+        // Rounding first makes 9.996 read as 10 does; adding zero drops the sign of −0.
+        let value = (value * scale).round() / scale + 0.0;
+        self.label(value).unwrap_or_else(|| {
+            let gain = self.unit == Unit::Decibels && self.min < 0.0 && value > 0.0;
+            let (sign, decimals) = (if gain { "+" } else { "" }, self.decimals(value));
+            format!("{sign}{value:.decimals$}{}", self.unit.symbol())
+        })
+    }
+
+    fn parse(&self, text: &str) -> Result<f32, ValueError> {
+        let is = |end: &f32| self.label(*end).is_some_and(|label| fold(&label) == fold(text));
+        if let Some(end) = [self.min, self.max].into_iter().find(is) {
+            return Ok(end);
+        }
+        let (suffixes, expected) = self.unit.suffixes();
+        let value = parse_number(text, suffixes, expected)? as f32;
+        if !(self.min..=self.max).contains(&value) {
+            let nearest = value.clamp(self.min, self.max);
+            return Err(ValueError::OutOfRange {
+                text: excerpt(text),
+                range: self.describe(),
+                nearest,
+            });
+        }
+        if self.whole && value.fract() != 0.0 {
+            return Err(ValueError::NotWhole(excerpt(text)));
+        }
+        Ok(value)
+    }
+
+    fn describe(&self) -> String {
+        let note = |end: f32| self.label(end).map_or(String::new(), |l| format!(" ({l})"));
+        let (min, max, unit) = (self.min, self.max, self.unit.symbol());
+        format!("{min}{} to {max}{unit}{}", note(min), note(max))
+    }
+}
+
+fn parse_number(
+    text: &str,
+    suffixes: &[(&str, f64)],
+    expected: &'static str,
+) -> Result<f64, ValueError> {
+    let not_a_number = || ValueError::NotANumber { text: excerpt(text), expected };
+    let tidy = text.trim().to_lowercase().replace('−', "-");
+    let digits = tidy.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
+    let factor = match &tidy[digits.len()..] {
+        "" => 1.0,
+        suffix => suffixes.iter().find(|(s, _)| *s == suffix).ok_or_else(not_a_number)?.1,
+    };
+    let digits = digits.trim_end();
+    let value: f64 = digits.replace(',', ".").parse().map_err(|_| not_a_number())?;
+    if let Some((whole, rest)) = digits.trim_start_matches(['-', '+']).split_once(',')
+        && (1..=3).contains(&whole.len())
+        && !whole.starts_with('0')
+        && rest.len() == 3
+    {
+        return Err(ValueError::AmbiguousComma(excerpt(text)));
+    }
+    Some(value * factor).filter(|value| value.is_finite()).ok_or_else(not_a_number)
+}
+
+/// A time such as "1.5", "1,5 s" or "250ms", in seconds.
+pub fn parse_seconds(text: &str) -> Result<f64, ValueError> {
+    parse_number(text, &[("s", 1.0), ("sec", 1.0), ("ms", 1e-3)], " of seconds")
+}
+
+impl Spec {
+    /// A value as it is shown: rounded, with its unit. The text parses back to itself.
+    pub fn format(&self, value: f32) -> String {
+        let value = self.constrain(value);
+        match &self.kind {
+            Kind::Number(range) => range.format(value),
+            Kind::Choice(list) => list[value as usize].name.clone(),
+            Kind::Switch => if value == 1.0 { "On" } else { "Off" }.to_owned(),
+        }
+    }
+
+    /// A value as it is stored: exact, and with a list's permanent id.
+    pub(crate) fn format_exact(&self, value: f32) -> String {
+        let value = self.constrain(value);
+        match &self.kind {
+            Kind::Number(range) => {
+                range.label(value).unwrap_or_else(|| format!("{value}{}", range.unit.symbol()))
+            }
+            Kind::Choice(list) => list[value as usize].id.clone(),
+            Kind::Switch => self.format(value),
+        }
+    }
+
+    /// The values that it takes, in words.
+    pub fn describe_range(&self) -> String {
+        match &self.kind {
+            Kind::Number(range) => range.describe(),
+            Kind::Choice(list) => {
+                list.iter().map(|a| a.name.as_str()).collect::<Vec<_>>().join(", ")
+            }
+            Kind::Switch => "Off, On".to_owned(),
+        }
+    }
+
+    /// Reads "1.2k", "12ms", "0,5", a list's name or id, or "On", in any letter case.
+    pub fn parse(&self, text: &str) -> Result<f32, ValueError> {
+        match &self.kind {
+            Kind::Number(range) => range.parse(text),
+            Kind::Choice(list) => {
+                let names = list.iter().map(|entry| entry.name.as_str());
+                let by_id = list.iter().position(|entry| fold(&entry.id) == fold(text));
+                match by_id.map_or_else(|| UnknownName::search("choice", text, names), Ok) {
+                    Ok(index) => Ok(index as f32),
+                    Err(unknown) => {
+                        Err(ValueError::UnknownChoice { unknown, choices: self.describe_range() })
+                    }
+                }
+            }
+            Kind::Switch => match text.trim().to_lowercase().as_str() {
+                "on" | "true" | "yes" | "1" => Ok(1.0),
+                "off" | "false" | "no" | "0" => Ok(0.0),
+                _ => Err(ValueError::NotASwitch(excerpt(text))),
+            },
+        }
+    }
+
+    /// As `parse`, but a number beyond the range gives the nearest end, as on a knob.
+    pub fn parse_clamped(&self, text: &str) -> Result<f32, ValueError> {
+        match self.parse(text) {
+            Err(ValueError::OutOfRange { nearest, .. }) => Ok(nearest),
+            other => other,
+        }
+    }
+}

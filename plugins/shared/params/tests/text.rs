@@ -1,0 +1,177 @@
+use crossflux_params::*;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use std::fs;
+
+parameters! {
+    struct Sample {
+        time: Number = number("time", "Time", 20.0, 0.0..=5000.0, Unit::Milliseconds).curve(4.0).help(""),
+        low: Number = number("low", "Low Cut", 20.0, 20.0..=12_800.0, Unit::Hertz).curve(4.0).min_label("Off").help(""),
+        gain: Number = number("gain", "Gain", 0.0, -24.0..=24.0, Unit::Decibels).help(""),
+        note: Number = number("note", "Note", 36.0, 0.0..=127.0, Unit::None).whole().help(""),
+        mode: Choice<char> = choice("mode", "Mode", &[('a', "first", "One"), ('b', "second", "Two")]).help(""),
+        solo: Switch = switch("solo", "Solo", false).role(Role::Monitor).help(""),
+    }
+}
+
+const FILE: &str = "format = 1\nplugin = sample\nname = Café\ntime = 0.5 s\nmode = second\n";
+
+fn manifest() -> Manifest {
+    let mut specs = Vec::new();
+    Sample::declare(&mut specs);
+    Manifest { id: "sample".into(), specs, presets: vec![FILE.replace("Café", "Factory")] }
+}
+
+fn parse(name: &str, text: &str) -> Result<f32, ValueError> {
+    let manifest = manifest();
+    manifest.specs[manifest.find(name).unwrap()].parse(text)
+}
+
+#[test]
+fn handles_read_values_in_the_processors_units() {
+    let (p, v) = (Sample::declare(&mut Vec::new()), [500.0, 30.0, -3.0, 60.0, 1.0, 1.0]);
+    assert_eq!([p.time, p.low, p.gain, p.note].map(|n| n.get(&v)), [0.5, 30.0, -3.0, 60.0]);
+    assert_eq!((p.mode.get(&v), p.solo.get(&v)), ('b', true));
+}
+
+#[test]
+fn typed_values_are_read_as_meant() {
+    for (name, text, value) in [
+        ("low cut", "1.2k", 1200.0),
+        ("LOW", "1,5 kHz", 1500.0),
+        ("low", "off", 20.0),
+        ("time", "12ms", 12.0),
+        ("time", " 0,5 ", 0.5),
+        ("time", "0,125", 0.125),
+        ("time", "2 S", 2000.0),
+        ("time", "1e2", 100.0),
+        ("gain", "−3.5\u{a0}dB", -3.5),
+        ("gain", "+6", 6.0),
+        ("mode", "TWO", 1.0),
+        ("solo", "on", 1.0),
+    ] {
+        assert_eq!(parse(name, text), Ok(value), "{name} = {text}");
+    }
+}
+
+#[test]
+fn bad_values_name_their_cause() {
+    for (name, text, cause) in [
+        ("time", "1,000", "decimals or thousands"),
+        ("time", "3 Hz", "not a number in ms or s"),
+        ("time", "nan", "not a number"),
+        ("time", "1e999", "not a number"),
+        ("gain", "25", "outside the range, -24 to 24 dB"),
+        ("note", "3.5", "not a whole number"),
+        ("mode", "Tow", "did you mean \"Two\"?"),
+        ("solo", "-1", "neither On nor Off"),
+    ] {
+        let message = parse(name, text).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_preset_saved_by_any_text_editor_reads_the_same() {
+    let (manifest, folder) = (manifest(), tempfile::tempdir().unwrap());
+    let expected = Preset::parse(FILE, &manifest).unwrap();
+    assert_eq!(expected.values, [500.0, 20.0, 0.0, 36.0, 1.0, 0.0]);
+    let utf16 =
+        |to: fn(u16) -> [u8; 2]| format!("\u{feff}{FILE}").encode_utf16().flat_map(to).collect();
+    let variants: [Vec<u8>; 6] = [
+        format!("\u{feff}{FILE}").into(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        FILE.replace('\n', "\r\n\r\n# note\r\n").into(),
+        FILE.replace('\n', "\r").into(),
+        FILE.to_uppercase().replace("CAFÉ", "Café").replace('.', ",").into(),
+    ];
+    for bytes in variants {
+        let path = folder.path().join("p.txt");
+        fs::write(&path, bytes).unwrap();
+        assert_eq!(Preset::read(&path, &manifest).unwrap(), expected);
+    }
+}
+
+#[test]
+fn a_bad_preset_names_the_line_and_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    for (bytes, cause) in [
+        (FILE.replace("format = 1", "format = 2\n{new}").into_bytes(), "newer Crossflux"),
+        (FILE.replace("sample", "other").into(), "a preset for \"other\""),
+        (
+            FILE.replace("time", "tmie").into(),
+            "line 4: there is no parameter named \"tmie\"; did you mean \"Time\"?",
+        ),
+        (FILE.replace("0.5 s", "9 s").into(), "line 4: Time: \"9 s\" is outside"),
+        (format!("{FILE}Time = 1").into(), "line 6: \"Time\" is set twice"),
+        (format!("{FILE}oops").into(), "line 6: expected"),
+        (b"format = 1\nname = Caf\xe9".to_vec(), "line 2 is not UTF-8"),
+        (vec![b'#'; 1 << 20], "larger than 256 KiB"),
+        (Vec::new(), "not a Crossflux preset"),
+    ] {
+        let path = folder.path().join("p.txt");
+        fs::write(&path, bytes).unwrap();
+        let message = Preset::read(&path, &manifest()).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn names_stay_text_and_never_steer_the_path() {
+    let (manifest, root) = (manifest(), tempfile::tempdir().unwrap());
+    let folder = root.path().join("presets");
+    let mut library = Library::open(&manifest, Some(folder.clone()));
+    let names = ["../../up", "/etc/x", "CON", "a = b # c", "C:\\x", "太鼓"];
+    for name in names {
+        library.save(&manifest, name, &manifest.defaults()).unwrap();
+        let entry = library.named(name).unwrap();
+        assert_eq!(
+            (entry.preset.name.as_str(), entry.file.as_ref().unwrap().parent()),
+            (name, Some(&*folder))
+        );
+    }
+    for name in ["", "x\ngain = 24", "factory"] {
+        library.save(&manifest, name, &manifest.defaults()).unwrap_err();
+    }
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), names.len());
+    assert_eq!(fs::read_dir(root.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn saving_replaces_only_the_preset_of_that_name() {
+    let (manifest, folder) = (manifest(), tempfile::tempdir().unwrap());
+    let damaged = folder.path().join("preset-0001.txt");
+    fs::write(&damaged, "half a file").unwrap();
+    let mut library = Library::open(&manifest, Some(folder.path().into()));
+    let values = [0.123_456_79, 333.3, -1.0, 40.0, 1.0, 0.0];
+    library.save(&manifest, "Mine", &manifest.defaults()).unwrap();
+    library.save(&manifest, "mine", &values).unwrap();
+    assert_eq!(library.entries().len(), 2);
+    assert_eq!(library.named("Mine").unwrap().preset.values, values);
+    assert_eq!(fs::read_to_string(damaged).unwrap(), "half a file");
+    assert!(library.problems()[0].contains("preset-0001.txt"));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
+
+    #[test]
+    fn shown_text_parses_back_to_itself(position in -0.01f32..1.01) {
+        for spec in manifest().specs {
+            let text = spec.format(spec.from_position(position));
+            prop_assert_eq!(spec.format(spec.parse(&text).unwrap()), text);
+        }
+    }
+
+    #[test]
+    fn any_text_gives_a_legal_value_or_an_error(text in "[-+−0-9,.eEkKsİ% ]{0,8}|\\PC{0,6}") {
+        for spec in manifest().specs {
+            if let Ok(value) = spec.parse_clamped(&text) {
+                prop_assert_eq!(value, spec.constrain(value));
+            }
+        }
+    }
+}

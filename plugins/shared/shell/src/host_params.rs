@@ -1,0 +1,145 @@
+use crate::state;
+use crossflux_params::{Kind, Manifest, Role, Spec};
+use crossflux_ui::SharedMemory;
+use nice_plug::prelude::*;
+use nice_plug_egui::RepaintNotifier;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The framework's parameter for one spec. Lists are integers to it; `state` stores their ids.
+pub(crate) enum HostParam {
+    Float(FloatParam),
+    Int(IntParam),
+    Bool(BoolParam),
+}
+
+/// Runs the same code on whichever kind of parameter it is.
+macro_rules! on_param {
+    ($host_param:expr, $param:ident => $body:expr) => {
+        match $host_param {
+            HostParam::Float($param) => $body,
+            HostParam::Int($param) => $body,
+            HostParam::Bool($param) => $body,
+        }
+    };
+}
+pub(crate) use on_param;
+
+impl HostParam {
+    fn new(spec: &Spec, on_change: impl Fn() + Send + Sync + 'static) -> Self {
+        let ((min, max), shown, typed) = (spec.bounds(), spec.clone(), spec.clone());
+        let format = move |value: f32| shown.format(value);
+        let parse = move |text: &str| typed.parse_clamped(text).ok();
+        let param = match &spec.kind {
+            Kind::Number(range) if !range.whole => Self::Float(
+                FloatParam::new(
+                    &spec.name,
+                    spec.default,
+                    FloatRange::Skewed { min, max, factor: range.skew },
+                )
+                .with_value_to_string(Arc::new(format))
+                .with_string_to_value(Arc::new(parse))
+                .with_callback(Arc::new(move |_| on_change())),
+            ),
+            Kind::Number(_) | Kind::Choice(_) => Self::Int(
+                IntParam::new(
+                    &spec.name,
+                    spec.default as i32,
+                    IntRange::Linear { min: min as i32, max: max as i32 },
+                )
+                .with_value_to_string(Arc::new(move |value| format(value as f32)))
+                .with_string_to_value(Arc::new(move |text| parse(text).map(|v| v as i32)))
+                .with_callback(Arc::new(move |_| on_change())),
+            ),
+            Kind::Switch => Self::Bool(
+                BoolParam::new(&spec.name, spec.default == 1.0)
+                    .with_value_to_string(Arc::new(move |on| format(f32::from(on))))
+                    .with_string_to_value(Arc::new(move |text| parse(text).map(|v| v == 1.0)))
+                    .with_callback(Arc::new(move |_| on_change())),
+            ),
+        };
+        match param {
+            Self::Bool(param) if spec.role == Role::Bypass => Self::Bool(param.make_bypass()),
+            param if spec.is_automatable() => param,
+            Self::Float(param) => Self::Float(param.non_automatable()),
+            Self::Int(param) => Self::Int(param.non_automatable()),
+            Self::Bool(param) => Self::Bool(param.non_automatable()),
+        }
+    }
+
+    /// With a CLAP host's modulation added: what is heard.
+    pub fn modulated(&self) -> f32 {
+        match self {
+            Self::Float(param) => param.value(),
+            Self::Int(param) => param.value() as f32,
+            Self::Bool(param) => f32::from(param.value()),
+        }
+    }
+
+    /// Where the user's knob is.
+    pub fn unmodulated(&self) -> f32 {
+        match self {
+            Self::Float(param) => param.unmodulated_plain_value(),
+            Self::Int(param) => param.unmodulated_plain_value() as f32,
+            Self::Bool(param) => f32::from(param.unmodulated_plain_value()),
+        }
+    }
+}
+
+/// What the host, the audio thread and the editor share.
+pub(crate) struct HostParams {
+    pub manifest: Arc<Manifest>,
+    /// One for each spec.
+    pub list: Box<[HostParam]>,
+    pub memory: SharedMemory,
+    pub repaint: RepaintNotifier,
+    changed: Arc<AtomicBool>,
+}
+
+impl HostParams {
+    pub fn new(manifest: Manifest) -> Self {
+        let (changed, repaint) = (Arc::new(AtomicBool::new(false)), RepaintNotifier::new());
+        let on_change = {
+            let (changed, repaint) = (changed.clone(), repaint.clone());
+            move || {
+                changed.store(true, Ordering::Release);
+                repaint.request_repaint();
+            }
+        };
+        let list =
+            manifest.specs.iter().map(|spec| HostParam::new(spec, on_change.clone())).collect();
+        Self {
+            manifest: Arc::new(manifest),
+            list,
+            memory: SharedMemory::default(),
+            repaint,
+            changed,
+        }
+    }
+
+    /// Whether any value has changed since the last call, by automation, the editor or a new state.
+    pub fn take_changed(&self) -> bool {
+        self.changed.load(Ordering::Relaxed) && self.changed.swap(false, Ordering::Acquire)
+    }
+}
+
+// SAFETY: the pointers lead into `list`, which is never changed, so they live as long as `self`.
+unsafe impl Params for HostParams {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let pairs = self.manifest.specs.iter().zip(&self.list);
+        pairs
+            .map(|(spec, p)| (spec.id.clone(), on_param!(p, p => p.as_ptr()), String::new()))
+            .collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        let values: Vec<f32> = self.list.iter().map(HostParam::unmodulated).collect();
+        state::fields(&self.manifest, &values, &self.memory.get())
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.memory.update(|memory| *memory = state::memory(fields));
+        self.repaint.request_repaint();
+    }
+}

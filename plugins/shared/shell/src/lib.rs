@@ -1,0 +1,41 @@
+//! What makes a processor a plugin. A plugin crate implements [`Product`] and calls [`export!`];
+//! the shell does every shared step:
+//!
+//! ```text
+//! host → silence broken samples → parameters → processor → mix, output gain, bypass → host
+//!                                                  └→ wait-free queue → editor
+//! ```
+
+mod host_params;
+mod notes;
+mod plugin;
+mod product;
+mod signal_path;
+mod state;
+mod telemetry;
+mod window;
+
+pub use notes::{HeldNotes, Note};
+pub use plugin::Shell;
+pub use product::{Declaration, Product};
+
+#[doc(hidden)]
+pub use nice_plug;
+pub use nice_plug::prelude::{ClapFeature, Vst3SubCategory};
+
+/// Exports a [`Product`] as a CLAP and a VST3 plugin, with its manifest for the command line.
+#[macro_export]
+macro_rules! export {
+    ($product:ty) => {
+        type Exported = $crate::Shell<$product>;
+        $crate::nice_plug::nice_export_clap!(Exported);
+        $crate::nice_plug::nice_export_vst3!(Exported);
+
+        // SAFETY: no other symbol in a bundle has this name, which is `Manifest::SYMBOL`.
+        #[unsafe(no_mangle)]
+        extern "C" fn crossflux_manifest_v1() -> *const std::ffi::c_char {
+            static JSON: std::sync::OnceLock<std::ffi::CString> = std::sync::OnceLock::new();
+            JSON.get_or_init(|| $crate::Declaration::<$product>::new().manifest_json()).as_ptr()
+        }
+    };
+}

@@ -1,0 +1,66 @@
+//! What a host stores: the framework's values by id, and our own text fields. See `docs/formats.md`.
+
+use crossflux_params::{Kind, Manifest, Spec};
+use crossflux_ui::Memory;
+use nice_plug::plugin::{ParamValue, PluginState};
+use std::collections::BTreeMap;
+
+/// Raised when stored values change their meaning; `prepare` then migrates the older ones.
+const FORMAT: &str = "1";
+
+fn choice_field(spec: &Spec) -> String {
+    format!("choice.{}", spec.id)
+}
+
+pub(crate) fn fields(
+    manifest: &Manifest,
+    values: &[f32],
+    memory: &Memory,
+) -> BTreeMap<String, String> {
+    let mut fields = BTreeMap::from([
+        ("format".to_owned(), FORMAT.to_owned()),
+        ("plugin".to_owned(), manifest.id.clone()),
+        ("editor".to_owned(), serde_json::to_string(memory).unwrap_or_default()),
+    ]);
+    for (spec, &value) in manifest.specs.iter().zip(values) {
+        if let Kind::Choice(list) = &spec.kind {
+            fields.insert(choice_field(spec), list[spec.constrain(value) as usize].id.clone());
+        }
+    }
+    fields
+}
+
+pub(crate) fn memory(fields: &BTreeMap<String, String>) -> Memory {
+    let stored = fields.get("editor").and_then(|json| serde_json::from_str::<Memory>(json).ok());
+    stored.unwrap_or_default().constrained()
+}
+
+/// Makes a stored state safe to load: every parameter is present, of its type and in its range.
+/// A state that is not ours to read is emptied, which the patched framework takes as a refusal.
+pub(crate) fn prepare(state: &mut PluginState, manifest: &Manifest) {
+    let field = |name: &str| state.fields.get(name).map(String::as_str);
+    let stored = std::mem::take(&mut state.params);
+    if field("format") != Some(FORMAT) || field("plugin") != Some(&manifest.id) || stored.is_empty()
+    {
+        return;
+    }
+    for spec in &manifest.specs {
+        let value = match (&spec.kind, stored.get(&spec.id)) {
+            (Kind::Choice(list), _) => {
+                let id = field(&choice_field(spec));
+                list.iter().position(|entry| Some(entry.id.as_str()) == id).map(|i| i as f32)
+            }
+            (_, Some(&ParamValue::F32(value))) => Some(value),
+            (_, Some(&ParamValue::I32(value))) => Some(value as f32),
+            (_, Some(&ParamValue::Bool(on))) => Some(f32::from(on)),
+            _ => None,
+        };
+        let value = spec.constrain(value.unwrap_or(spec.default));
+        let typed = match spec.kind {
+            Kind::Switch => ParamValue::Bool(value == 1.0),
+            _ if spec.is_stepped() => ParamValue::I32(value as i32),
+            _ => ParamValue::F32(value),
+        };
+        state.params.insert(spec.id.clone(), typed);
+    }
+}

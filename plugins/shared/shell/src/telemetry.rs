@@ -1,0 +1,89 @@
+//! The one-way link from the audio thread to an open editor.
+
+use crossflux_ui::{Extent, Frame, HISTORY_S};
+use nice_plug::prelude::AtomicF32;
+use nice_plug_egui::RepaintNotifier;
+use shared_dsp::primitives::{peak, to_samples};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+/// Short enough for the Gate to learn a threshold from the frames to within a point.
+const FRAME_S: f32 = 0.0005;
+/// Two seconds: more than a host's largest block, or an editor's longest stall.
+const QUEUE_LEN: usize = 4096;
+
+/// The editor's end.
+pub(crate) struct Receiver<R> {
+    /// Locked by editors only.
+    pub frames: Mutex<rtrb::Consumer<Frame<R>>>,
+    pub open_editors: AtomicUsize,
+    pub latency_s: AtomicF32,
+}
+
+/// The audio thread's end.
+pub(crate) struct Sender<R> {
+    pub receiver: Arc<Receiver<R>>,
+    frames: rtrb::Producer<Frame<R>>,
+    repaint: RepaintNotifier,
+    frame: Frame<R>,
+    frame_len: usize,
+    filled: usize,
+    silent_s: f32,
+}
+
+impl<R: Copy + Default> Sender<R> {
+    pub fn new(repaint: RepaintNotifier) -> Self {
+        let (frames, consumer) = rtrb::RingBuffer::new(QUEUE_LEN);
+        let receiver = Arc::new(Receiver {
+            frames: Mutex::new(consumer),
+            open_editors: AtomicUsize::new(0),
+            latency_s: AtomicF32::new(0.0),
+        });
+        let frame = Frame::default();
+        Self { receiver, frames, repaint, frame, frame_len: 1, filled: 0, silent_s: f32::INFINITY }
+    }
+
+    pub fn set_sample_rate(&mut self, sample_rate: f32) {
+        (self.frame_len, self.filled) = (to_samples(FRAME_S, sample_rate).max(1), 0);
+        self.frame = Frame { duration_s: self.frame_len as f32 / sample_rate, ..Frame::default() };
+    }
+
+    pub fn set_latency(&self, latency_s: f32) {
+        self.receiver.latency_s.store(latency_s, Ordering::Relaxed);
+        self.repaint.request_repaint();
+    }
+
+    /// The samples left in the current frame; `None` with no editor to send to.
+    pub fn room(&self) -> Option<usize> {
+        let open = self.receiver.open_editors.load(Ordering::Relaxed) > 0;
+        open.then_some(self.frame_len - self.filled)
+    }
+
+    /// Adds at most `room` samples, and sends the frame if they complete it.
+    pub fn add(
+        &mut self,
+        key: &[&[f32]],
+        input: &[&[f32]],
+        output: &[&mut [f32]],
+        reading: impl FnOnce() -> R,
+    ) {
+        let frame = &mut self.frame;
+        for side in 0..2 {
+            let channel = side.min(output.len() - 1);
+            frame.input[side] = frame.input[side].union(Extent::of(input[channel]));
+            frame.output[side] = frame.output[side].union(Extent::of(output[channel]));
+            frame.key_peak = frame.key_peak.max(peak(key[channel]));
+        }
+        self.filled += output[0].len();
+        if self.filled < self.frame_len {
+            return;
+        }
+        let full = Frame { reading: reading(), ..*frame };
+        (*frame, self.filled) = (Frame { duration_s: full.duration_s, ..Frame::default() }, 0);
+        // Once silence has scrolled across the whole display, the editor can rest.
+        self.silent_s = if full.is_silent() { self.silent_s + full.duration_s } else { 0.0 };
+        if self.silent_s < HISTORY_S + 0.1 && self.frames.push(full).is_ok() {
+            self.repaint.request_repaint();
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Puts the editor in the host's window.
+
+use crate::Product;
+use crate::host_params::{HostParam, HostParams, on_param};
+use crate::product::Reading;
+use crate::telemetry::Receiver;
+use crossflux_params::{Common, Library};
+use crossflux_ui::{Editor, Host, MIN_SIZE, View, ZOOMS};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
+use nice_plug::prelude::AtomicF32;
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
+use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+/// Opens editors at the remembered size and zoom.
+pub struct Window<P: Product> {
+    pub(crate) host_params: Arc<HostParams>,
+    pub(crate) telemetry: Arc<Receiver<Reading<P>>>,
+    pub(crate) params: P::Params,
+    pub(crate) common: Common,
+    /// The screen's pixels per point, as last seen.
+    pub(crate) screen_scale: Arc<AtomicF32>,
+}
+
+impl<P: Product> nice_plug::editor::Editor for Window<P> {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale_factor: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn std::error::Error>> {
+        // The adapter's size cannot be set later, so each window gets a new adapter.
+        let memory = self.host_params.memory.get();
+        let state = EguiEditorState::from_size(LogicalSize::<f32>::from(memory.size), memory.zoom);
+        let settings =
+            EguiNiceSettings::new().with_tile(P::NAME).with_resize_hint(self.resize_hint());
+        let app = App::<P>::new(self, context.clone(), memory.zoom);
+        nice_plug_egui::create_egui_editor(state, self.host_params.repaint.clone(), settings, app)
+            .ok_or("the editor could not be made")?
+            .spawn(parent, wait_for_parent, fallback_scale_factor, context, host)
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        let memory = self.host_params.memory.get();
+        let size = LogicalSize::<f32>::from(memory.size.map(|side| side * memory.zoom));
+        NativeSize::from_size(size.into(), self.screen_scale.load(Ordering::Relaxed).into())
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        let least = MIN_SIZE * f32::from(ZOOMS[0]) / 100.0;
+        ResizeHint::resizable().with_min_logical_size(LogicalSize::new(least.x, least.y))
+    }
+}
+
+/// One open window.
+struct App<P: Product> {
+    editor: Editor<P::View>,
+    host_params: Arc<HostParams>,
+    telemetry: Arc<Receiver<Reading<P>>>,
+    screen_scale: Arc<AtomicF32>,
+    zoom: f32,
+}
+
+impl<P: Product> App<P> {
+    fn new(window: &Window<P>, context: GuiContext, zoom: f32) -> Self {
+        let (host_params, telemetry) = (window.host_params.clone(), window.telemetry.clone());
+        // Frames from the last time it was open are stale.
+        if let Ok(mut frames) = telemetry.frames.lock() {
+            while frames.pop().is_ok() {}
+        }
+        telemetry.open_editors.fetch_add(1, Ordering::Relaxed);
+        let editor = Editor::new(
+            P::View::new(window.params, window.common),
+            host_params.manifest.clone(),
+            window.common,
+            Link { host_params: host_params.clone(), telemetry: telemetry.clone(), context },
+            host_params.memory.clone(),
+            Library::user_folder(&host_params.manifest),
+        );
+        Self { editor, host_params, telemetry, screen_scale: window.screen_scale.clone(), zoom }
+    }
+}
+
+impl<P: Product> Drop for App<P> {
+    fn drop(&mut self) {
+        self.telemetry.open_editors.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+impl<P: Product> NiceEguiApp for App<P> {
+    fn build(
+        &mut self,
+        ctx: egui::Context,
+        _: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        Editor::<P::View>::prepare(&ctx);
+        self.screen_scale.store(frame.baseview_window().scale_factor() as f32, Ordering::Relaxed);
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
+        if let Ok(mut frames) = self.telemetry.frames.lock() {
+            let waiting = frames.slots();
+            std::iter::from_fn(|| frames.pop().ok())
+                .take(waiting)
+                .for_each(|f| self.editor.feed(&f));
+        }
+        self.editor.show(ui);
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        // The adapter's scale includes the zoom, and its logical size leaves it out.
+        self.screen_scale.store(size.scale_factor as f32 / self.zoom, Ordering::Relaxed);
+        self.host_params.memory.update(|memory| {
+            (memory.size, memory.zoom) = (size.logical.cast::<f32>().into(), self.zoom);
+        });
+    }
+
+    fn zoom_factor_changed(&mut self, zoom: f32) {
+        self.zoom = zoom;
+        self.host_params.memory.update(|memory| memory.zoom = zoom);
+    }
+}
+
+/// The editor's way to the host.
+struct Link<R> {
+    host_params: Arc<HostParams>,
+    telemetry: Arc<Receiver<R>>,
+    context: GuiContext,
+}
+
+impl<R: Send + 'static> Host for Link<R> {
+    fn value(&self, index: usize) -> f32 {
+        self.host_params.list[index].unmodulated()
+    }
+
+    fn begin(&self, index: usize) {
+        on_param!(&self.host_params.list[index], p => self.context.param_setter().begin_set_parameter(p));
+    }
+
+    fn set(&self, index: usize, value: f32) {
+        let position = self.host_params.manifest.specs[index].to_position(value);
+        let setter = self.context.param_setter();
+        on_param!(&self.host_params.list[index], p => setter.set_parameter_normalized(p, position));
+    }
+
+    fn end(&self, index: usize) {
+        on_param!(&self.host_params.list[index], p => self.context.param_setter().end_set_parameter(p));
+    }
+
+    fn latency_s(&self) -> f32 {
+        self.telemetry.latency_s.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,208 @@
+use crossflux_params::{Manifest, Role, Spec};
+use egui::{Color32, Id, Response, WidgetInfo};
+
+/// A host echoes an edit only with its next audio block. Until then, for at most this long, the
+/// editor shows what it asked for.
+const ECHO_S: f64 = 0.4;
+const NOTICE_S: f64 = 6.0;
+
+/// The plugin and its host, as an editor sees them. Parameters go by their index in the manifest.
+pub trait Host: Send + 'static {
+    fn value(&self, index: usize) -> f32;
+    fn begin(&self, index: usize);
+    fn set(&self, index: usize, value: f32);
+    fn end(&self, index: usize);
+    /// The latency in force.
+    fn latency_s(&self) -> f32;
+}
+
+/// A drag in progress: an open gesture.
+struct Drag {
+    widget: Id,
+    index: usize,
+    position: f32,
+}
+
+/// What editing keeps from one frame to the next.
+pub(crate) struct Edits {
+    host: Box<dyn Host>,
+    drag: Option<Drag>,
+    /// The value last sent for each parameter, and when.
+    unechoed: Vec<Option<(f32, f64)>>,
+    notice: Option<(String, bool, f64)>,
+    /// The parameter being typed, and the text so far.
+    pub typing: Option<(usize, String)>,
+}
+
+impl Edits {
+    pub fn new(host: Box<dyn Host>, parameters: usize) -> Self {
+        Self { host, drag: None, unechoed: vec![None; parameters], notice: None, typing: None }
+    }
+}
+
+/// A window closed in mid-drag must not leave the host recording automation.
+impl Drop for Edits {
+    fn drop(&mut self) {
+        if let Some(drag) = self.drag.take() {
+            self.host.end(drag.index);
+        }
+    }
+}
+
+/// Reads and edits parameters during one frame. Every edit is one begin, set, end gesture.
+pub struct Controls<'a> {
+    pub manifest: &'a Manifest,
+    pub accent: Color32,
+    pub(crate) edits: &'a mut Edits,
+    values: Vec<f32>,
+    ctx: egui::Context,
+    time: f64,
+    hint: Option<String>,
+    warning: Option<String>,
+}
+
+impl<'a> Controls<'a> {
+    pub(crate) fn new(
+        ctx: &egui::Context,
+        manifest: &'a Manifest,
+        accent: Color32,
+        edits: &'a mut Edits,
+    ) -> Self {
+        let time = ctx.input(|input| input.time);
+        let mut values = Vec::new();
+        for (index, (spec, sent)) in manifest.specs.iter().zip(&mut edits.unechoed).enumerate() {
+            let actual = edits.host.value(index);
+            sent.take_if(|&mut (value, at)| spec.same(value, actual) || time - at > ECHO_S);
+            if sent.is_some() {
+                ctx.request_repaint_after_secs(ECHO_S as f32);
+            }
+            values.push(sent.map_or(actual, |(value, _)| value));
+        }
+        if let Some(drag) = &edits.drag {
+            values[drag.index] = manifest.specs[drag.index].from_position(drag.position);
+        }
+        let ctx = ctx.clone();
+        let mut controls =
+            Self { manifest, accent, edits, values, ctx, time, hint: None, warning: None };
+        controls.finish_drag();
+        controls
+    }
+
+    pub fn spec(&self, index: usize) -> &'a Spec {
+        &self.manifest.specs[index]
+    }
+
+    /// Every parameter's value, for a handle's `get`.
+    pub fn values(&self) -> &[f32] {
+        &self.values
+    }
+
+    pub(crate) fn latency_s(&self) -> f32 {
+        self.edits.host.latency_s()
+    }
+
+    /// Sets a parameter in one step.
+    pub fn set(&mut self, index: usize, value: f32) {
+        let value = self.spec(index).constrain(value);
+        if !self.spec(index).same(value, self.values[index]) && self.drag_position(index).is_none()
+        {
+            self.edits.host.begin(index);
+            self.send(index, value);
+            self.edits.host.end(index);
+        }
+    }
+
+    /// Sets every parameter that belongs in a preset.
+    pub(crate) fn set_all(&mut self, values: &[f32]) {
+        for (index, &value) in values.iter().enumerate() {
+            if self.spec(index).is_in_presets() {
+                self.set(index, value);
+            }
+        }
+    }
+
+    fn send(&mut self, index: usize, value: f32) {
+        self.edits.host.set(index, value);
+        self.edits.unechoed[index] = Some((value, self.time));
+        self.values[index] = value;
+        self.ctx.request_repaint();
+    }
+
+    fn drag_position(&self, index: usize) -> Option<f32> {
+        self.edits.drag.as_ref().filter(|drag| drag.index == index).map(|drag| drag.position)
+    }
+
+    /// While `response` is dragged, moves the knob position by `travel`, or a tenth with Shift.
+    pub fn drag(&mut self, index: usize, response: &Response, travel: f32) {
+        if !response.dragged_by(egui::PointerButton::Primary) {
+            return;
+        }
+        let spec = self.spec(index);
+        let from = self.drag_position(index).unwrap_or_else(|| {
+            self.edits.host.begin(index);
+            spec.to_position(self.values[index])
+        });
+        let scale = if self.ctx.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 };
+        let position = (from + travel * scale).clamp(0.0, 1.0);
+        self.edits.drag = Some(Drag { widget: response.id, index, position });
+        // A host restarts the plugin for each new latency, so that one waits for the release.
+        if position != from && spec.role != Role::Latency {
+            self.send(index, spec.from_position(position));
+        }
+    }
+
+    fn finish_drag(&mut self) {
+        if let Some(drag) = self.edits.drag.take_if(|drag| !self.ctx.is_being_dragged(drag.widget))
+        {
+            if self.spec(drag.index).role == Role::Latency {
+                self.send(drag.index, self.values[drag.index]);
+            }
+            self.edits.host.end(drag.index);
+        }
+    }
+
+    /// Gives a continuous control its accessible role, name and value, and its line in the footer.
+    pub fn describe_slider(&mut self, index: usize, response: &Response, name: &str) {
+        let (spec, value) = (self.spec(index), self.values[index]);
+        response.widget_info(|| WidgetInfo {
+            current_text_value: Some(spec.format(value)),
+            ..WidgetInfo::slider(true, value.into(), name)
+        });
+        self.explain(index, response);
+    }
+
+    /// Puts a parameter's help in the footer while `response` is under the pointer.
+    pub(crate) fn explain(&mut self, index: usize, response: &Response) {
+        let spec = self.spec(index);
+        self.hint(response, &format!("{}: {}", spec.name, spec.help));
+    }
+
+    /// Puts a sentence in the footer while `response` is under the pointer.
+    pub fn hint(&mut self, response: &Response, sentence: &str) {
+        if response.hovered() || response.dragged() {
+            self.hint = Some(sentence.to_owned());
+        }
+    }
+
+    /// Reports a condition in the footer, for this frame.
+    pub fn warn(&mut self, sentence: &str) {
+        self.warning = Some(sentence.to_owned());
+    }
+
+    /// Reports how an action went in the footer, for a few seconds.
+    pub fn notify(&mut self, outcome: Result<String, String>) {
+        let failed = outcome.is_err();
+        self.edits.notice = Some((outcome.unwrap_or_else(|error| error), failed, self.time));
+    }
+
+    /// The footer's sentence, and whether it tells of a problem.
+    pub(crate) fn footer(&mut self) -> Option<(String, bool)> {
+        self.edits.notice.take_if(|(.., since)| self.time - *since > NOTICE_S);
+        if let Some((sentence, failed, since)) = &self.edits.notice {
+            self.ctx.request_repaint_after_secs((since + NOTICE_S - self.time) as f32 + 0.05);
+            return Some((sentence.clone(), *failed));
+        }
+        let warning = self.warning.take().map(|sentence| (sentence, true));
+        self.hint.take().map(|sentence| (sentence, false)).or(warning)
+    }
+}

@@ -1,0 +1,62 @@
+use crate::Controls;
+use crate::theme::{self, BUTTON_HEIGHT, DIM, GAP, SMALL};
+use crate::widgets::{choice, choice_width, knob};
+use egui::{Align2, Rect, Ui, pos2, vec2};
+
+pub(crate) const ROW_HEIGHT: f32 = 134.0;
+
+/// A titled panel of parameters, given by index.
+pub struct Group {
+    pub title: &'static str,
+    /// Its share of the row, in knobs.
+    pub width: f32,
+    /// Lists and switches, beside the title.
+    pub choices: Vec<usize>,
+    pub knobs: Vec<usize>,
+}
+
+pub(crate) fn row(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, groups: &[Group]) {
+    let total: f32 = groups.iter().map(|group| group.width).sum();
+    let mut left = rect.left();
+    for group in groups {
+        let width = (rect.width() + GAP) * group.width / total - GAP;
+        let panel = Rect::from_x_y_ranges(left.round()..=(left + width).round(), rect.y_range());
+        group.show(ui, panel, controls);
+        left += width + GAP;
+    }
+}
+
+impl Group {
+    fn show(&self, ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>) {
+        theme::panel(ui, rect);
+        let top = rect.top() + GAP;
+        let title_at = pos2(rect.left() + 12.0, top + BUTTON_HEIGHT / 2.0);
+        theme::text(ui, title_at, Align2::LEFT_CENTER, &self.title.to_uppercase(), SMALL, DIM);
+
+        let widths: Vec<f32> =
+            self.choices.iter().map(|&i| choice_width(ui, controls.spec(i))).collect();
+        let mut left = rect.right() - widths.iter().map(|width| width + GAP).sum::<f32>();
+        for (&index, width) in self.choices.iter().zip(widths) {
+            choice(
+                ui,
+                Rect::from_min_size(pos2(left, top), vec2(width, BUTTON_HEIGHT)),
+                controls,
+                index,
+            );
+            left += width + GAP;
+        }
+
+        let cell = (rect.width() - GAP) / self.knobs.len() as f32;
+        let rows = top + BUTTON_HEIGHT + GAP..=rect.bottom() - GAP;
+        for (i, &index) in self.knobs.iter().enumerate() {
+            let middle = rect.left() + GAP / 2.0 + cell * (i as f32 + 0.5);
+            let half = cell.min(90.0) / 2.0;
+            knob(
+                ui,
+                Rect::from_x_y_ranges(middle - half..=middle + half, rows.clone()),
+                controls,
+                index,
+            );
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! What every editor shares: the frame around a plugin's [`View`], its controls, plots and theme.
+//! It reaches the host through the [`Host`] trait alone, so it also runs with no window.
+
+#![forbid(unsafe_code)]
+
+mod controls;
+mod editor;
+mod group;
+mod header;
+mod memory;
+mod meters;
+pub mod plot;
+mod presets;
+#[cfg(feature = "testing")]
+pub mod testing;
+pub mod theme;
+mod view;
+pub mod widgets;
+
+pub use controls::{Controls, Host};
+pub use editor::Editor;
+pub use group::Group;
+pub use memory::{MIN_SIZE, Memory, SharedMemory, ZOOMS};
+pub use view::{Extent, Frame, HISTORY_S, View};

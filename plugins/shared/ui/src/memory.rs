@@ -1,0 +1,60 @@
+use egui::{Vec2, vec2};
+use serde::{Deserialize, Serialize};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// The least window that shows everything, before zoom.
+pub const MIN_SIZE: Vec2 = vec2(940.0, 600.0);
+pub(crate) const MAX_SIZE: Vec2 = vec2(2560.0, 1600.0);
+/// The zoom menu's steps, in percent.
+pub const ZOOMS: [u16; 6] = [75, 100, 125, 150, 175, 200];
+
+/// What an editor keeps while it is closed. It is stored with the plugin's state.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Memory {
+    /// Before zoom.
+    pub size: [f32; 2],
+    pub zoom: f32,
+    pub(crate) more: bool,
+    /// The name of the preset last loaded or saved; empty for none.
+    pub(crate) preset: String,
+    pub(crate) on_b: bool,
+    /// The side of A/B that is not playing, as a preset's text.
+    pub(crate) other_side: Option<String>,
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        // Leaves room for a host's title bars on a 1366 × 768 screen.
+        let size = [1080.0, 640.0];
+        Self { size, zoom: 1.0, more: false, preset: String::new(), on_b: false, other_side: None }
+    }
+}
+
+impl Memory {
+    /// With a size and zoom that a window can have.
+    pub fn constrained(self) -> Self {
+        let [min_zoom, .., max_zoom] = ZOOMS.map(|percent| f32::from(percent) / 100.0);
+        let size = Vec2::from(self.size).clamp(MIN_SIZE, MAX_SIZE).into();
+        Self { size, zoom: self.zoom.clamp(min_zoom, max_zoom), ..self }
+    }
+}
+
+/// Shared by the editor and the host's saving and loading, never by the audio thread. No lock is
+/// held across a call to the host, which may save at any of them.
+#[derive(Clone, Default)]
+pub struct SharedMemory(Arc<Mutex<Memory>>);
+
+impl SharedMemory {
+    pub fn get(&self) -> Memory {
+        self.lock().clone()
+    }
+
+    pub fn update(&self, change: impl FnOnce(&mut Memory)) {
+        change(&mut self.lock());
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Memory> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,74 @@
+use crate::{Controls, Group};
+use crossflux_params::Common;
+use egui::{Color32, Rect, Ui};
+
+/// No display looks further back, so after this much silence nothing on screen moves.
+pub const HISTORY_S: f32 = 4.0;
+
+/// The least and greatest of some samples; both are 0 for none.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Extent {
+    pub min: f32,
+    pub max: f32,
+}
+
+impl Extent {
+    pub fn of(samples: &[f32]) -> Self {
+        samples.iter().fold(Self::default(), |all, &x| all.union(Self { min: x, max: x }))
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    pub fn peak(self) -> f32 {
+        self.max.max(-self.min)
+    }
+}
+
+/// About half a millisecond of audio, as the audio thread reports it to an open editor.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Frame<Reading> {
+    pub duration_s: f32,
+    /// Left and right; in mono they are equal. The input is delayed to line up with the output.
+    pub input: [Extent; 2],
+    pub output: [Extent; 2],
+    /// The peak of the signal that the plugin listens to.
+    pub key_peak: f32,
+    pub reading: Reading,
+}
+
+impl<Reading> Frame<Reading> {
+    /// Below −120 dBFS everywhere.
+    pub fn is_silent(&self) -> bool {
+        let peaks = self.input.iter().chain(&self.output).map(|extent| extent.peak());
+        peaks.fold(self.key_peak, f32::max) < 1e-6
+    }
+}
+
+/// The part of an editor that is one plugin's own.
+pub trait View: Send + 'static {
+    /// The handles of the plugin's parameters.
+    type Params;
+    /// What the processor adds to each frame.
+    type Reading: Copy + Default + Send + 'static;
+
+    /// Without "Crossflux".
+    const NAME: &'static str;
+    const ACCENT: Color32;
+
+    fn new(params: Self::Params, common: Common) -> Self;
+
+    /// Takes the next frame. A paused display should keep its picture.
+    fn feed(&mut self, frame: &Frame<Self::Reading>, paused: bool);
+
+    /// Draws the live picture on panels of its own. Returns where the pause button goes.
+    fn display(&mut self, ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>) -> egui::Pos2;
+
+    /// The main row of controls, in signal order.
+    fn groups(&self, values: &[f32]) -> Vec<Group>;
+
+    /// The row behind "More".
+    fn more_groups(&self, values: &[f32]) -> Vec<Group>;
+}

@@ -1,0 +1,115 @@
+use crate::theme::{self, BACKGROUND, DIM, LINE, TEXT};
+use egui::{Align2, Color32, Pos2, Rect, Response, Role, Sense, Shape, Stroke, StrokeKind};
+use egui::{Ui, WidgetInfo, vec2};
+
+/// A small triangle.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Icon {
+    Left,
+    Right,
+    Up,
+    Down,
+}
+
+impl Icon {
+    fn paint(self, ui: &Ui, centre: Pos2, colour: Color32) {
+        let tip = match self {
+            Self::Left => vec2(-3.0, 0.0),
+            Self::Right => vec2(3.0, 0.0),
+            Self::Up => vec2(0.0, -3.0),
+            Self::Down => vec2(0.0, 3.0),
+        };
+        let (base, side) = (centre - tip * 0.7, tip.rot90() * 1.3);
+        let corners = vec![centre + tip, base - side, base + side];
+        ui.painter().add(Shape::convex_polygon(corners, colour, Stroke::NONE));
+    }
+}
+
+/// The suite's one button.
+#[must_use]
+pub struct Button<'a> {
+    name: &'a str,
+    label: &'a str,
+    role: Role,
+    icon: Option<Icon>,
+    lit: Option<(bool, Color32)>,
+    colour: Color32,
+    framed: bool,
+}
+
+impl<'a> Button<'a> {
+    /// `name` is for accessibility, and unique in the editor. It is also the label, unless one is set.
+    pub fn new(name: &'a str) -> Self {
+        Self {
+            name,
+            label: name,
+            role: Role::Button,
+            icon: None,
+            lit: None,
+            colour: TEXT,
+            framed: true,
+        }
+    }
+
+    pub fn label(self, label: &'a str) -> Self {
+        Self { label, ..self }
+    }
+
+    pub fn colour(self, colour: Color32) -> Self {
+        Self { colour, ..self }
+    }
+
+    pub fn icon(self, icon: Icon) -> Self {
+        Self { icon: Some(icon), ..self }
+    }
+
+    /// One that opens a list.
+    pub fn menu(self) -> Self {
+        Self { role: Role::ComboBox, ..self.icon(Icon::Down) }
+    }
+
+    /// A switch, filled with `accent` while on.
+    pub fn toggle(self, on: bool, accent: Color32) -> Self {
+        Self { role: Role::CheckBox, lit: Some((on, accent)), ..self }
+    }
+
+    /// One of several in a shared frame.
+    pub(crate) fn radio(self, on: bool, accent: Color32) -> Self {
+        Self { role: Role::RadioButton, colour: DIM, framed: false, ..self.toggle(on, accent) }
+    }
+
+    pub fn show(self, ui: &Ui, rect: Rect) -> Response {
+        let response = ui.interact(rect, ui.scope_id().with(self.name), Sense::click());
+        response.widget_info(|| WidgetInfo {
+            selected: self.lit.map(|(on, _)| on),
+            current_text_value: (self.label != self.name).then(|| self.label.to_owned()),
+            ..WidgetInfo::labeled(self.role, true, self.name)
+        });
+        let pointed_at = response.hovered() || response.has_focus();
+        let colour = match self.lit {
+            Some((true, accent)) => {
+                ui.painter().rect_filled(rect, 4.0, accent);
+                BACKGROUND
+            }
+            _ if self.framed => {
+                frame(ui, rect, pointed_at);
+                self.colour
+            }
+            _ if pointed_at => TEXT,
+            _ => self.colour,
+        };
+        let mut room = rect.shrink2(vec2(4.0, 0.0));
+        if let Some(icon) = self.icon {
+            let beside = rect.right_center() - vec2(12.0, 0.0);
+            icon.paint(ui, if self.label.is_empty() { rect.center() } else { beside }, colour);
+            room.max.x -= 14.0;
+        }
+        theme::fitted_text(ui, room, Align2::CENTER_CENTER, self.label, 1, colour);
+        response
+    }
+}
+
+pub(super) fn frame(ui: &Ui, rect: Rect, pointed_at: bool) {
+    let stroke = Stroke::new(1.0, if pointed_at { DIM } else { LINE });
+    ui.painter().rect(rect, 5.0, BACKGROUND, stroke, StrokeKind::Inside);
+}

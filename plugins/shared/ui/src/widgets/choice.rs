@@ -1,0 +1,81 @@
+use super::button::{Button, frame};
+use crate::Controls;
+use crate::theme::text_width;
+use crossflux_params::{Alternative, Kind, Role, Spec};
+use egui::{Popup, Rect, Ui, vec2};
+
+const PADDING: f32 = 20.0;
+const INSET: f32 = 2.0;
+
+/// Short lists show all their entries, unless they are only for listening in.
+fn is_segmented(spec: &Spec, list: &[Alternative]) -> bool {
+    list.len() <= 3 && spec.role == Role::Sound
+}
+
+fn menu_label(spec: &Spec, entry: &Alternative) -> String {
+    match spec.role {
+        Role::Monitor => format!("{}: {}", spec.name, entry.name),
+        _ => entry.name.clone(),
+    }
+}
+
+/// The width that `choice` needs.
+pub(crate) fn choice_width(ui: &Ui, spec: &Spec) -> f32 {
+    let width = |text: &str| (text_width(ui, text) + PADDING).ceil();
+    match &spec.kind {
+        Kind::Choice(list) if is_segmented(spec, list) => {
+            list.iter().map(|entry| width(&entry.name)).sum::<f32>() + 2.0 * INSET
+        }
+        Kind::Choice(list) => {
+            list.iter().map(|e| width(&menu_label(spec, e))).fold(0.0, f32::max) + 8.0
+        }
+        Kind::Switch | Kind::Number(_) => width(&spec.name),
+    }
+}
+
+/// A list or a switch.
+pub(crate) fn choice(ui: &Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
+    let (spec, current) = (controls.spec(index), controls.values()[index] as usize);
+    let mut chosen = current;
+    match &spec.kind {
+        Kind::Choice(list) if is_segmented(spec, list) => {
+            frame(ui, rect, false);
+            let mut corner = rect.min + vec2(INSET, INSET);
+            for (i, entry) in list.iter().enumerate() {
+                let size = vec2(
+                    (text_width(ui, &entry.name) + PADDING).ceil(),
+                    rect.height() - 2.0 * INSET,
+                );
+                let name = format!("{}: {}", spec.name, entry.name);
+                let button =
+                    Button::new(&name).label(&entry.name).radio(i == current, controls.accent);
+                let response = button.show(ui, Rect::from_min_size(corner, size));
+                controls.explain(index, &response);
+                chosen = if response.clicked() { i } else { chosen };
+                corner.x += size.x;
+            }
+        }
+        Kind::Choice(list) => {
+            let label = menu_label(spec, &list[current]);
+            let mut button = Button::new(&spec.name).label(&label).menu();
+            if spec.role == Role::Monitor && current as f32 != spec.default {
+                button = button.colour(controls.accent);
+            }
+            let response = button.show(ui, rect);
+            controls.explain(index, &response);
+            Popup::menu(&response).width(rect.width()).show(|ui| {
+                for (i, entry) in list.iter().enumerate() {
+                    let response = ui.selectable_value(&mut chosen, i, &entry.name);
+                    controls.explain(index, &response);
+                }
+            });
+        }
+        Kind::Switch | Kind::Number(_) => {
+            let response =
+                Button::new(&spec.name).toggle(current == 1, controls.accent).show(ui, rect);
+            controls.explain(index, &response);
+            chosen = if response.clicked() { usize::from(current == 0) } else { current };
+        }
+    }
+    controls.set(index, chosen as f32);
+}

@@ -1,0 +1,145 @@
+use crate::Controls;
+use crate::theme::{self, BODY, DIM, LINE, SMALL, TEXT};
+use egui::text::{CCursor, CCursorRange};
+use egui::{Align2, Color32, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response};
+use egui::{Sense, Shape, Stroke, TextEdit, Ui, UiBuilder, Vec2, pos2, vec2};
+use std::f32::consts::PI;
+
+const RADIUS: f32 = 22.0;
+/// Points of vertical drag from one end to the other.
+const TRAVEL: f32 = 200.0;
+/// The share of the travel for one notch of the wheel or one arrow key.
+const NOTCH: f32 = 0.02;
+const POINTS_PER_NOTCH: f32 = 40.0;
+
+/// A knob over its name and value.
+pub(crate) fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
+    let spec = controls.spec(index);
+    let response = ui.interact(rect, ui.scope_id().with(&spec.id), Sense::click_and_drag());
+    let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
+    controls.drag(index, &response, -response.drag_delta().y / TRAVEL);
+    nudge(ui, &response, controls, index);
+
+    let command = ui.input(|input| input.modifiers.command);
+    let (mut reset, mut type_in) =
+        (response.clicked() && command, response.double_clicked() && !command);
+    response.context_menu(|ui| {
+        reset |= ui.button(format!("Reset to {}", spec.format(spec.default))).clicked();
+        type_in |= ui.button("Type a value…").clicked();
+    });
+    if reset {
+        controls.set(index, spec.default);
+    }
+    controls.describe_slider(index, &response, &spec.name);
+
+    let value = controls.values()[index];
+    let centre = pos2(rect.center().x, rect.top() + RADIUS + 4.0);
+    let lit = response.hovered() || response.dragged() || response.has_focus();
+    // A gain's arc grows from 0 dB.
+    paint(ui, centre, [spec.to_position(0.0), spec.to_position(value)], controls.accent, lit);
+    let below = |points: f32| centre + vec2(0.0, RADIUS + points);
+    theme::text(
+        ui,
+        below(7.0),
+        Align2::CENTER_CENTER,
+        &spec.name,
+        SMALL,
+        if lit { TEXT } else { DIM },
+    );
+    if type_in {
+        controls.edits.typing = Some((index, spec.format(value)));
+    }
+    let field = Rect::from_center_size(below(25.0), vec2(rect.width().min(76.0), 20.0));
+    if !text_field(ui, field, controls, index, type_in) {
+        theme::text(ui, field.center(), Align2::CENTER_CENTER, &spec.format(value), BODY, TEXT);
+    }
+}
+
+/// The wheel and the arrow keys.
+fn nudge(ui: &Ui, response: &Response, controls: &mut Controls<'_>, index: usize) {
+    let (hovered, focused) = (response.hovered(), response.has_focus());
+    if focused {
+        let filter = egui::EventFilter { vertical_arrows: true, ..Default::default() };
+        ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
+    }
+    let notches = |event: &Event| match event {
+        Event::MouseWheel { unit, delta, .. } if hovered => {
+            // Some systems turn a shifted wheel sideways.
+            let amount = if delta.y == 0.0 { delta.x } else { delta.y };
+            amount / if *unit == MouseWheelUnit::Point { POINTS_PER_NOTCH } else { 1.0 }
+        }
+        Event::Key { key: Key::ArrowUp, pressed: true, .. } if focused => 1.0,
+        Event::Key { key: Key::ArrowDown, pressed: true, .. } if focused => -1.0,
+        _ => 0.0,
+    };
+    let (notches, fine) =
+        ui.input(|i| (i.events.iter().map(notches).sum::<f32>(), i.modifiers.shift));
+    if notches != 0.0 {
+        let (spec, value) = (controls.spec(index), controls.values()[index]);
+        let travel = notches * NOTCH * if fine { 0.1 } else { 1.0 };
+        let smooth = spec.from_position(spec.to_position(value) + travel);
+        controls.set(index, if spec.is_stepped() { value + notches.signum() } else { smooth });
+    }
+}
+
+/// Shows the field if this parameter is being typed, and says whether it did.
+fn text_field(
+    ui: &mut Ui,
+    rect: Rect,
+    controls: &mut Controls<'_>,
+    index: usize,
+    opening: bool,
+) -> bool {
+    let spec = controls.spec(index);
+    let Some((_, text)) = controls.edits.typing.as_mut().filter(|(typed, _)| *typed == index)
+    else {
+        return false;
+    };
+    let (id, chars) = (ui.scope_id().with((&spec.id, "text")), text.chars().count());
+    let field =
+        TextEdit::singleline(text).id(id).align(Align2::CENTER_CENTER).desired_width(rect.width());
+    let mut output = field.show(&mut ui.new_child(UiBuilder::new().max_rect(rect)));
+    let response = output.response.response.accessible_name(format!("{} value", spec.name));
+    if opening {
+        response.request_focus();
+        output
+            .state
+            .cursor
+            .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(chars))));
+        output.state.store(ui.ctx(), id);
+    } else if !response.has_focus()
+        && let Some((_, text)) = controls.edits.typing.take()
+        && !ui.input(|input| input.key_pressed(Key::Escape))
+        // The text shown is rounded, so taking it untouched would move the value.
+        && text != spec.format(controls.values()[index])
+    {
+        match spec.parse_clamped(&text) {
+            Ok(value) => controls.set(index, value),
+            Err(error) => controls.notify(Err(format!("{}: {error}.", spec.name))),
+        }
+    }
+    true
+}
+
+fn paint(ui: &Ui, centre: Pos2, [origin, position]: [f32; 2], accent: Color32, lit: bool) {
+    let direction = |position: f32| Vec2::angled(PI * (0.75 + 1.5 * position));
+    let painter = ui.painter();
+    let arc = |from: f32, to: f32, colour: Color32| {
+        let steps = ((to - from).abs() * 40.0).ceil().max(1.0);
+        let along = (0..=steps as usize).map(|i| egui::lerp(from..=to, i as f32 / steps));
+        let points = along.map(|at| centre + direction(at) * RADIUS).collect();
+        if (to - from).abs() > 1e-3 {
+            painter.add(Shape::line(points, Stroke::new(3.5, colour)));
+        }
+        for end in [from, to] {
+            painter.circle_filled(centre + direction(end) * RADIUS, 1.75, colour);
+        }
+    };
+    arc(0.0, 1.0, LINE);
+    arc(origin, position, accent);
+    let cap =
+        if lit { Color32::from_rgb(0x38, 0x3f, 0x4b) } else { Color32::from_rgb(0x29, 0x2e, 0x38) };
+    painter.circle_filled(centre, RADIUS - 6.0, cap);
+    let pointer = [5.0, RADIUS - 8.0].map(|distance| centre + direction(position) * distance);
+    painter.line_segment(pointer, Stroke::new(2.0, TEXT));
+}

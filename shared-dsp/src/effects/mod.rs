@@ -1,0 +1,3 @@
+//! Whole processors. Each takes one plain struct of settings with every block.
+
+pub mod gate;

@@ -1,0 +1,61 @@
+use super::tile::TILE;
+
+const LOWEST_CENTRE_HZ: f64 = 100.0;
+/// Bands above this share of the sample rate are dropped.
+const HIGHEST_CENTRE: f64 = 0.45;
+/// The RMS window N, in periods of the band's centre.
+const WINDOW_PERIODS: f64 = 4.0;
+/// A filter rings for τ = C·f^α seconds (section 2). Fitted to −60 dB at 44.1 kHz, and used at
+/// every rate, because a fit per rate would change τ sixfold.
+const DECAY_C: f64 = 0.287;
+const DECAY_ALPHA: f64 = -0.8;
+const STEPS_PER_S: f32 = 6000.0;
+
+/// The choice of RMS windows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bank {
+    /// Four periods of each band's centre.
+    Paper,
+    /// The same but at least 24 ms, so that high bands do not resolve a bass note's pitch pulses.
+    Detector,
+    /// `Detector` with its measures updated 6000 times a second, and held in between. Its windows
+    /// are too long to move much faster, and it costs a third as much.
+    SteppedDetector,
+}
+
+/// One band's place in frequency and time.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub centre_hz: f32,
+    /// N of eq. 1, in steps; always longer than a tile.
+    pub window: usize,
+    /// d = τ + N of eq. 2, in steps.
+    pub lag: usize,
+}
+
+impl Bank {
+    /// The samples in one step: from one update of the measures to the next.
+    pub(super) fn step_len(self, sample_rate: f32) -> usize {
+        match self {
+            Self::Paper | Self::Detector => 1,
+            Self::SteppedDetector => ((sample_rate / STEPS_PER_S) as usize).max(1),
+        }
+    }
+
+    /// The bands that fit below the sample rate, lowest first.
+    pub(super) fn layouts(self, sample_rate: f32) -> impl Iterator<Item = Layout> {
+        let rate = f64::from(sample_rate);
+        let min_window_s = if self == Self::Paper { 0.0 } else { 0.024 };
+        let step_rate = rate / self.step_len(sample_rate) as f64;
+        let steps = move |seconds: f64| (seconds * step_rate).round_ties_even() as usize;
+        (0..super::BANDS)
+            .map(|k| LOWEST_CENTRE_HZ * f64::from(1 << k))
+            .take_while(move |hz| *hz < HIGHEST_CENTRE * rate)
+            .map(move |hz| {
+                let window = steps((WINDOW_PERIODS / hz).max(min_window_s)).max(TILE + 1);
+                let lag = window + steps(DECAY_C * hz.powf(DECAY_ALPHA));
+                Layout { centre_hz: hz as f32, window, lag }
+            })
+    }
+}

@@ -1,0 +1,67 @@
+use super::to_samples;
+
+/// Slow enough that a jump in gain is not heard as a click, even on bass.
+const RAMP_S: f32 = 0.02;
+
+/// A value that moves to each new target in a straight line, and lands on it exactly.
+#[derive(Clone, Debug)]
+pub struct Ramp {
+    len: u32,
+    target: f32,
+    step: f32,
+    left: u32,
+}
+
+impl Ramp {
+    /// A ramp at rest at zero.
+    pub fn new(sample_rate: f32) -> Self {
+        Self { len: to_samples(RAMP_S, sample_rate).max(1) as u32, target: 0.0, step: 0.0, left: 0 }
+    }
+
+    /// Heads for `target` from the next sample on.
+    pub fn set(&mut self, target: f32) {
+        if target != self.target {
+            self.step = (target - self.value()) / self.len as f32;
+            (self.target, self.left) = (target, self.len);
+        }
+    }
+
+    /// Jumps to the target.
+    pub fn settle(&mut self) {
+        self.left = 0;
+    }
+
+    /// The value, unless it is moving.
+    #[inline]
+    pub fn steady(&self) -> Option<f32> {
+        (self.left == 0).then_some(self.target)
+    }
+
+    #[inline]
+    fn value(&self) -> f32 {
+        self.target - self.step * self.left as f32
+    }
+
+    /// The next sample's value.
+    #[inline]
+    pub fn advance(&mut self) -> f32 {
+        self.left = self.left.saturating_sub(1);
+        self.value()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_lands_exactly_and_turns_without_a_jump() {
+        let mut ramp = Ramp::new(1000.0);
+        ramp.set(1.0);
+        let mut path: Vec<f32> = (0..10).map(|_| ramp.advance()).collect();
+        ramp.set(0.1);
+        path.extend((0..20).map(|_| ramp.advance()));
+        assert!(path.windows(2).all(|w| (w[1] - w[0]).abs() < 0.0501));
+        assert_eq!((path[9], path[29], ramp.steady()), (0.5, 0.1, Some(0.1)));
+    }
+}

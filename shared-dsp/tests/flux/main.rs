@@ -1,0 +1,156 @@
+#[path = "../common/mod.rs"]
+mod common;
+mod model;
+mod paper;
+
+use common::*;
+use model::Model;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use shared_dsp::InstructionSet;
+use shared_dsp::flux::{Bank, Dissonance, Flux, Measure, Measure::*};
+
+const PAPER_FLOOR: f32 = 1e-12;
+const DETECTOR_FLOOR: f32 = 3e-4;
+
+fn run(flux: &mut Flux, input: &[&[f32]], floor: f32) -> Vec<f32> {
+    let mut output = vec![0.0; input[0].len()];
+    flux.process(input, &vec![floor; output.len()], &mut [&mut output]);
+    output
+}
+
+fn paper_flux(x: &[f32], rate: f32, measure: Measure) -> Vec<f32> {
+    run(&mut Flux::new(rate, 1, Bank::Paper, &[measure]), &[x], PAPER_FLOOR)
+}
+
+fn dissonance(x: &[f32], rate: f32) -> Vec<f32> {
+    let mut signal = paper_flux(x, rate, FirstOrder);
+    Dissonance::new(rate).process(&mut signal);
+    signal
+}
+
+#[test]
+fn every_measure_matches_the_equations_on_every_instruction_set() {
+    let mut worst = f64::MIN;
+    for rate in [8000.0, 22_050.0, 44_100.0, 48_000.0, 192_000.0] {
+        let x = bursts(1, rate, 0.9);
+        for (bank, floor) in [(Bank::Paper, PAPER_FLOOR), (Bank::Detector, DETECTOR_FLOOR)] {
+            let model = Model::new(&x, rate, bank);
+            for measure in [FirstOrder, SecondOrder, SymmetricSecondOrder, Rise] {
+                let expected = model.measure(measure, floor.into());
+                for (name, set) in InstructionSet::available() {
+                    let mut flux = Flux::new(rate, 1, bank, &[measure]).with_instruction_set(set);
+                    let late = flux.latency(measure);
+                    let actual = run(&mut flux, &[&x], floor);
+                    let error = error_db(&actual[late..], &expected[..x.len() - late]);
+                    assert!(error < -80.0, "{measure:?} {bank:?} {name} {rate} Hz: {error:.0} dB");
+                    worst = worst.max(error);
+                }
+            }
+        }
+    }
+    println!("worst error {worst:.0} dB");
+}
+
+#[test]
+fn dissonance_and_novelty_match_their_equations() {
+    let x = bursts(2, RATE, 1.5);
+    let flux = Model::new(&x, RATE, Bank::Paper).measure(FirstOrder, PAPER_FLOOR.into());
+    assert!(error_db(&dissonance(&x, RATE), &model::dissonance(&flux, RATE)) < -80.0);
+
+    let expected = Model::new(&x, RATE, Bank::Detector).novelty(DETECTOR_FLOOR.into(), 7200.0);
+    for (name, set) in InstructionSet::available() {
+        let mut flux = Flux::new(RATE, 1, Bank::Detector, &[Novelty]).with_instruction_set(set);
+        flux.set_memory(0.15);
+        let error = error_db(&run(&mut flux, &[&x], DETECTOR_FLOOR), &expected);
+        assert!(error < -60.0, "{name}: {error:.0} dB");
+    }
+}
+
+#[test]
+fn the_stepped_bank_follows_the_exact_one_at_any_rate() {
+    for rate in [8000.0, 22_050.0, 44_100.0, 192_000.0] {
+        let x = bursts(2, rate, 1.0);
+        let [exact, stepped] = [Bank::Detector, Bank::SteppedDetector].map(|bank| {
+            let mut flux = Flux::new(rate, 1, bank, &[Novelty]);
+            flux.set_memory(0.15);
+            run(&mut flux, &[&x], DETECTOR_FLOOR)
+        });
+        // Holding a value for a step makes it late by half of one, which shows on sharp edges.
+        let error = error_db(&stepped, &exact);
+        assert!(error < -25.0, "{rate}: {error}");
+    }
+}
+
+#[test]
+fn an_hour_in_and_after_a_100_db_drop_it_is_as_exact_as_at_the_start() {
+    let loud = bursts(3, RATE, 2.0);
+    let x = [loud.clone(), scaled(&loud, 1e-5)].concat();
+    let expected = Model::new(&x.repeat(2), RATE, Bank::Paper).measure(FirstOrder, 1e-12);
+    let (first, later) = expected.split_at(x.len());
+
+    let mut flux = Flux::new(RATE, 1, Bank::Paper, &[FirstOrder]);
+    let start = run(&mut flux, &[&x], PAPER_FLOOR);
+    let end = (0..900).map(|_| run(&mut flux, &[&x], PAPER_FLOOR)).reduce(|_, last| last).unwrap();
+    let (before, after) = (..loud.len(), loud.len()..);
+    let errors = [
+        error_db(&start[before], &first[before]),
+        error_db(&start[after.clone()], &first[after.clone()]),
+        error_db(&end[before], &later[before]),
+        error_db(&end[after.clone()], &later[after]),
+    ];
+    println!("start, after the drop, an hour in, after its drop: {errors:.0?} dB");
+    assert!(errors.iter().all(|&error| error < -100.0), "{errors:?}");
+}
+
+#[test]
+fn channels_that_add_no_information_change_nothing() {
+    // Quiet enough for the floor to matter.
+    let x = scaled(&bursts(4, RATE, 1.0), 0.01);
+    let (inverted, silence) = (scaled(&x, -1.0), vec![0.0; x.len()]);
+    let rise = |input: &[&[f32]]| {
+        run(&mut Flux::new(RATE, input.len(), Bank::Detector, &[Rise]), input, DETECTOR_FLOOR)
+    };
+    for input in [&[&x[..], &x][..], &[&x, &inverted], &[&silence, &x], &[&x[..]; 6]] {
+        assert!(error_db(&rise(input), &rise(&[&x])) < -100.0);
+    }
+}
+
+#[test]
+fn silence_has_no_flux_even_after_sound() {
+    let x = [bursts(5, RATE, 0.5), vec![0.0; 48_000]].concat();
+    assert!(paper_flux(&x, RATE, FirstOrder)[60_000..].iter().all(|&flux| flux == 0.0));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
+
+    #[test]
+    fn blocks_and_other_measures_change_no_bit(
+        rate in 8000f32..96_000.0,
+        bank in prop::sample::select(&[Bank::Paper, Bank::SteppedDetector][..]),
+        blocks in prop::collection::vec(1usize..70, 1..9),
+    ) {
+        let measures = [FirstOrder, SecondOrder, SymmetricSecondOrder, Rise, Novelty];
+        let (left, right) = (bursts(6, rate, 0.5), bursts(7, rate, 0.5));
+        let engine = |measures: &[Measure]| {
+            let mut flux = Flux::new(rate, 2, bank, measures);
+            flux.set_memory(0.1);
+            flux
+        };
+        let (mut flux, mut outputs) = (engine(&measures), measures.map(|_| vec![0.0; left.len()]));
+        let (mut start, mut blocks) = (0, blocks.iter().cycle());
+        while start < left.len() {
+            let span = start..(start + blocks.next().unwrap()).min(left.len());
+            let (input, floor) = ([&left[span.clone()], &right[span.clone()]], vec![1e-6; span.len()]);
+            flux.process(&input, &floor, &mut outputs.each_mut().map(|o| &mut o[span.clone()]));
+            start = span.end;
+        }
+        for (measure, output) in measures.into_iter().zip(outputs) {
+            prop_assert!(output.iter().all(|value| (0.0..=1.000_001).contains(value)));
+            prop_assert!(output == run(&mut engine(&[measure]), &[&left, &right], 1e-6));
+        }
+    }
+}
