@@ -1,1 +1,81 @@
-fn main() {}
+use anyhow::Result;
+use clap::Parser;
+use crossflux_cli::bundle::Bundle;
+use crossflux_cli::render::Render;
+use crossflux_params::{Library, Manifest};
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// Runs audio files through the Crossflux plugins.
+///
+/// PLUGIN is a name such as "gate", or the path of a .clap.
+#[derive(Parser)]
+#[command(name = "crossflux", version)]
+enum Command {
+    /// Runs a file through a plugin, and removes its latency
+    Render {
+        /// A name such as "gate", or the path of a .clap
+        plugin: String,
+        #[command(flatten)]
+        render: Render,
+    },
+    /// Lists a plugin's parameters
+    Params { plugin: String },
+    /// Lists a plugin's factory presets, and your own
+    Presets { plugin: String },
+}
+
+fn list_params(manifest: &Manifest, out: &mut impl Write) -> io::Result<()> {
+    for spec in &manifest.specs {
+        let fixed = if spec.is_automatable() { "" } else { "; not automatable" };
+        writeln!(
+            out,
+            "{:<14}{}; default {}{fixed}",
+            spec.name,
+            spec.describe_range(),
+            spec.format(spec.default)
+        )?;
+        writeln!(out, "{:<14}{}", "", spec.help)?;
+    }
+    Ok(())
+}
+
+fn list_presets(manifest: &Manifest, out: &mut impl Write) -> io::Result<()> {
+    let library = Library::open(manifest, Library::user_folder(manifest));
+    for entry in library.entries() {
+        let about = entry
+            .file
+            .as_ref()
+            .map_or(entry.preset.about.clone(), |file| file.display().to_string());
+        // A name from someone else's file must not drive the terminal.
+        writeln!(out, "{:<20} {about}", entry.preset.name.replace(char::is_control, " "))?;
+    }
+    library.problems().iter().for_each(|problem| eprintln!("warning: {problem}"));
+    Ok(())
+}
+
+fn run(command: Command) -> Result<()> {
+    let listed = match command {
+        Command::Render { plugin, render } => return render.run(&Bundle::find(&plugin)?),
+        Command::Params { plugin } => {
+            list_params(&Bundle::find(&plugin)?.manifest, &mut io::stdout())
+        }
+        Command::Presets { plugin } => {
+            list_presets(&Bundle::find(&plugin)?.manifest, &mut io::stdout())
+        }
+    };
+    match listed {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => Ok(other?),
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Command::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

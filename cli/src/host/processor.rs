@@ -1,0 +1,145 @@
+use super::ClapParam;
+use super::callbacks::Handlers;
+use anyhow::{Result, anyhow};
+use clack_host::events::Match;
+use clack_host::events::event_types::{NoteOffEvent, NoteOnEvent, ParamValueEvent};
+use clack_host::events::spaces::CoreEventSpace;
+use clack_host::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Something sent to or from a plugin along with its audio.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// A parameter's index, and its value.
+    Value(usize, f32),
+    /// A key on channel 1, and its velocity.
+    NoteOn(u8, f32),
+    NoteOff(u8),
+    /// From the editor only: the ends of a gesture on a parameter.
+    Begin(usize),
+    End(usize),
+}
+
+impl Event {
+    pub(super) fn push(self, time: usize, params: &[ClapParam], events: &mut EventBuffer) {
+        let (time, note) =
+            (time as u32, |key: u8| Pckn::new(0u16, 0u16, u16::from(key), Match::All));
+        match self {
+            Self::Value(index, value) => {
+                let param = &params[index];
+                events.push(&ParamValueEvent::new(
+                    time,
+                    param.id,
+                    Pckn::match_all(),
+                    param.to_clap(value),
+                ));
+            }
+            Self::NoteOn(key, velocity) => {
+                events.push(&NoteOnEvent::new(time, note(key), velocity.into()))
+            }
+            Self::NoteOff(key) => events.push(&NoteOffEvent::new(time, note(key), 0.0)),
+            Self::Begin(_) | Self::End(_) => {}
+        }
+    }
+
+    fn read(event: &UnknownEvent, params: &[ClapParam]) -> Option<Self> {
+        let index = |id: Option<ClapId>| params.iter().position(|param| Some(param.id) == id);
+        Some(match event.as_core_event()? {
+            CoreEventSpace::ParamValue(e) => {
+                let index = index(e.param_id())?;
+                Self::Value(index, params[index].from_clap(e.value()))
+            }
+            CoreEventSpace::NoteOn(e) => {
+                Self::NoteOn(e.pckn().raw_key() as u8, e.velocity() as f32)
+            }
+            CoreEventSpace::NoteOff(e) => Self::NoteOff(e.pckn().raw_key() as u8),
+            CoreEventSpace::ParamGestureBegin(e) => Self::Begin(index(e.param_id())?),
+            CoreEventSpace::ParamGestureEnd(e) => Self::End(index(e.param_id())?),
+            _ => return None,
+        })
+    }
+}
+
+/// One instance's audio side, which may move to another thread.
+pub struct Processor {
+    started: StartedPluginAudioProcessor<Handlers>,
+    params: Arc<[ClapParam]>,
+    ports: [AudioPorts; 2],
+    /// Copies of the main input and of the sidechain.
+    inputs: [Vec<Vec<f32>>; 2],
+    events: [EventBuffer; 2],
+}
+
+impl Processor {
+    pub(super) fn start(
+        stopped: StoppedPluginAudioProcessor<Handlers>,
+        params: Arc<[ClapParam]>,
+        channels: usize,
+        max_block: usize,
+    ) -> Result<Self> {
+        Ok(Self {
+            started: stopped.start_processing().map_err(|error| anyhow!("{error}"))?,
+            params,
+            ports: [2, 1].map(|ports| AudioPorts::with_capacity(ports * channels, ports)),
+            inputs: std::array::from_fn(|_| vec![vec![0.0; max_block]; channels]),
+            events: std::array::from_fn(|_| EventBuffer::with_capacity(1024)),
+        })
+    }
+
+    pub(super) fn stop(self) -> StoppedPluginAudioProcessor<Handlers> {
+        self.started.stop_processing()
+    }
+
+    pub fn reset(&mut self) {
+        self.started.reset();
+    }
+
+    /// Processes one `block` of `audio` in place, and returns the plugin's events. With no `key`, the
+    /// sidechain bus is left out. Events are in order, within the block, and timed as indices into
+    /// `audio`.
+    pub fn process(
+        &mut self,
+        audio: &mut [Vec<f32>],
+        key: Option<&[Vec<f32>]>,
+        block: Range<usize>,
+        events: &[(usize, Event)],
+    ) -> Result<Vec<(usize, Event)>> {
+        let ([input_ports, output_ports], [sent, received]) = (&mut self.ports, &mut self.events);
+        sent.clear();
+        received.clear();
+        events.iter().for_each(|(at, event)| event.push(at - block.start, &self.params, sent));
+
+        let len = block.len();
+        let buses = &mut self.inputs[..1 + usize::from(key.is_some())];
+        for (bus, source) in buses.iter_mut().zip([Some(&*audio), key].into_iter().flatten()) {
+            bus.iter_mut()
+                .zip(source)
+                .for_each(|(to, from)| to[..len].copy_from_slice(&from[block.clone()]));
+        }
+        let inputs = input_ports.with_input_buffers(buses.iter_mut().map(|bus| AudioPortBuffer {
+            channels: AudioPortBufferType::f32_input_only(
+                bus.iter_mut().map(|c| InputChannel::variable(&mut c[..len])),
+            ),
+            latency: 0,
+        }));
+        let channels =
+            AudioPortBufferType::f32_output_only(audio.iter_mut().map(|c| &mut c[block.clone()]));
+        let mut outputs =
+            output_ports.with_output_buffers([AudioPortBuffer { channels, latency: 0 }]);
+        self.started.process(
+            &inputs,
+            &mut outputs,
+            &sent.as_input(),
+            &mut received.as_output(),
+            None,
+            None,
+        )?;
+
+        let timed = |e: &UnknownEvent| {
+            Some((block.start + e.header().time() as usize, Event::read(e, &self.params)?))
+        };
+        Ok(received.iter().filter_map(timed).collect())
+    }
+}

@@ -1,0 +1,191 @@
+//! `crossflux render`: a file through a plugin, with the latency removed.
+
+use crate::audio_reader::AudioReader;
+use crate::automation::Lane;
+use crate::bundle::Bundle;
+use crate::host::Plugin;
+use crate::wav_writer::WavWriter;
+use anyhow::{Context, Result, bail, ensure};
+use clack_extensions::render::{PluginRender, RenderMode};
+use crossflux_params::{Library, Manifest, Preset, UnknownName};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::path::{Path, PathBuf};
+
+const BLOCK: usize = 4096;
+
+/// What to render, and how.
+#[derive(clap::Args, Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Render {
+    /// A WAV, AIFF, FLAC, Ogg Vorbis or MP3 file, mono or stereo
+    pub input: PathBuf,
+    /// The 32-bit float WAV to write, as long as the input
+    pub output: PathBuf,
+    /// A preset's name or file, applied before --set
+    #[arg(long, value_name = "NAME|FILE")]
+    pub preset: Option<String>,
+    /// Sets a parameter, as in "Release=80 ms"; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// A file for the sidechain, at the input's sample rate; sets Source to Sidechain
+    #[arg(long, value_name = "FILE")]
+    pub sidechain: Option<PathBuf>,
+    /// Moves a parameter through seconds:value points, as in "Threshold=0:0.1,4:0.8", or through
+    /// the rows of a CSV file, as in "Mix=fade.csv"; may be repeated
+    #[arg(long, value_name = "NAME=POINTS")]
+    pub automate: Vec<String>,
+}
+
+/// The parameter and the text of `Name=text`.
+fn assignment<'a>(manifest: &Manifest, flag: &str, text: &'a str) -> Result<(usize, &'a str)> {
+    let (name, value) = text
+        .split_once('=')
+        .with_context(|| format!("{flag} {text:?} needs the form Name=value"))?;
+    Ok((manifest.find(name)?, value.trim()))
+}
+
+/// A preset by its name, or else by its file.
+fn find_preset(manifest: &Manifest, name: &str) -> Result<Preset> {
+    let library = Library::open(manifest, Library::user_folder(manifest));
+    let names = library.entries().iter().map(|entry| entry.preset.name.as_str());
+    let path = Path::new(name);
+    match UnknownName::search("preset", name, names) {
+        Ok(index) => Ok(library.entries()[index].preset.clone()),
+        Err(_)
+            if path.exists() || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("txt")) =>
+        {
+            Preset::read(path, manifest).with_context(|| format!("cannot use the preset {name}"))
+        }
+        Err(unknown) => {
+            bail!("{}", [&[unknown.to_string()], library.problems()].concat().join("\n"))
+        }
+    }
+}
+
+impl Render {
+    pub fn new(input: &Path, output: &Path) -> Self {
+        Self { input: input.to_owned(), output: output.to_owned(), ..Self::default() }
+    }
+
+    pub fn run(&self, bundle: &Bundle) -> Result<()> {
+        let mut input = AudioReader::open(&self.input)?;
+        let mut sidechain = self.sidechain.as_deref().map(AudioReader::open).transpose()?;
+        let channels = self.check_files(&input, sidechain.as_ref())?;
+        let mut lanes = self.lanes(&bundle.manifest, input.sample_rate)?;
+
+        let mut plugin = Plugin::new(bundle)?;
+        for (index, value) in self.values(&bundle.manifest)?.into_iter().enumerate() {
+            plugin.set(index, value)?;
+        }
+        let (render, handle) = plugin.extension::<PluginRender>()?;
+        render.set(&handle, RenderMode::Offline)?;
+        let mut processor = plugin.activate(input.sample_rate.into(), channels, BLOCK)?;
+        let latency = plugin.latency()? as u64;
+
+        let unwritable = || format!("cannot write {}", self.output.display());
+        let mut output = WavWriter::create(&self.output, input.sample_rate, input.channels)
+            .with_context(unwritable)?;
+        let progress = progress_bar(input.frames)?;
+        let (mut audio, mut key) =
+            (vec![vec![0.0; BLOCK]; channels], vec![vec![0.0; BLOCK]; channels]);
+        let (mut position, mut length, mut events) = (0, 0, Vec::new());
+        loop {
+            length += input.read(&mut audio)? as u64;
+            let end = position + BLOCK as u64;
+            if position >= length + latency {
+                break;
+            }
+            if let Some(sidechain) = &mut sidechain {
+                sidechain.read(&mut key)?;
+            }
+            events.clear();
+            lanes.iter_mut().for_each(|lane| lane.add_events(position..end, &mut events));
+            events.sort_by_key(|&(at, _)| at);
+            processor.process(&mut audio, Some(&key), 0..BLOCK, &events)?;
+            let [from, to] =
+                [latency, length + latency].map(|at| (at.clamp(position, end) - position) as usize);
+            output.write(&audio, from..to).with_context(unwritable)?;
+            position = end;
+            progress.set_position(length);
+        }
+        plugin.deactivate(processor);
+        output.finish().with_context(unwritable)
+    }
+
+    /// Returns the channels that the plugin needs.
+    fn check_files(&self, input: &AudioReader, sidechain: Option<&AudioReader>) -> Result<usize> {
+        let curves =
+            self.automate.iter().filter_map(|text| Lane::file(text.split_once('=')?.1.trim()));
+        let others = [self.sidechain.as_deref(), self.preset.as_deref().map(Path::new)];
+        for source in others.into_iter().flatten().chain(curves).chain([self.input.as_path()]) {
+            // This also sees through links, and other spellings of a path.
+            if self.output.is_file()
+                && source.is_file()
+                && same_file::is_same_file(source, &self.output)?
+            {
+                bail!("the output would overwrite {}; give it another name", source.display());
+            }
+        }
+        if let Some(key) = sidechain.filter(|key| key.sample_rate != input.sample_rate) {
+            bail!(
+                "the sidechain is at {} Hz and the input at {} Hz; resample one of them",
+                key.sample_rate,
+                input.sample_rate
+            );
+        }
+        // A stereo key for a mono input runs in stereo, since a mix-down could cancel.
+        let channels = input.channels.max(sidechain.map_or(0, |key| key.channels));
+        ensure!(
+            channels <= 2,
+            "the plugins are mono or stereo, and this audio has {channels} channels"
+        );
+        Ok(channels)
+    }
+
+    fn values(&self, manifest: &Manifest) -> Result<Vec<f32>> {
+        let preset = self.preset.as_deref().map(|name| find_preset(manifest, name)).transpose()?;
+        let mut values = preset.map_or_else(|| manifest.defaults(), |preset| preset.values);
+        let source = manifest.find("source")?;
+        let from_sidechain = manifest.specs[source].parse("sidechain")?;
+        if self.sidechain.is_some() {
+            values[source] = from_sidechain;
+        }
+        for text in &self.set {
+            let (index, value) = assignment(manifest, "--set", text)?;
+            let spec = &manifest.specs[index];
+            values[index] =
+                spec.parse(value).with_context(|| format!("cannot set {}", spec.name))?;
+        }
+        if self.sidechain.is_none() && values[source] == from_sidechain {
+            eprintln!("warning: Source is Sidechain, and with no --sidechain file that is silent");
+        }
+        Ok(values)
+    }
+
+    fn lanes(&self, manifest: &Manifest, sample_rate: u32) -> Result<Vec<Lane>> {
+        let mut lanes: Vec<Lane> = Vec::new();
+        for text in &self.automate {
+            let (index, source) = assignment(manifest, "--automate", text)?;
+            let spec = &manifest.specs[index];
+            ensure!(
+                lanes.iter().all(|lane| lane.index != index),
+                "{} is automated twice",
+                spec.name
+            );
+            let lane = Lane::new(index, spec, source, sample_rate);
+            lanes.push(lane.with_context(|| format!("cannot automate {}", spec.name))?);
+        }
+        Ok(lanes)
+    }
+}
+
+/// Shown on a terminal only, and cleared when dropped.
+fn progress_bar(frames: Option<u64>) -> Result<ProgressBar> {
+    let (bar, template) = match frames {
+        Some(frames) => (ProgressBar::new(frames), "{wide_bar} {percent} %, {eta} left"),
+        None => (ProgressBar::no_length(), "{spinner} {human_pos} frames"),
+    };
+    Ok(bar
+        .with_style(ProgressStyle::with_template(template)?)
+        .with_finish(ProgressFinish::AndClear))
+}

@@ -1,0 +1,48 @@
+//! Tests of the built bundles. `host` runs on every bundle; the plugins in them abort on an
+//! allocation in `process`, so every test here also checks for that.
+
+mod cli;
+mod gate;
+mod host;
+mod stored;
+mod vst3;
+mod window;
+
+use crossflux_cli::bundle::{Bundle, Format, bundles_in};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+/// The build folder, with bundles that are up to date. `cargo xtask test` has already built them.
+static TARGET: LazyLock<PathBuf> = LazyLock::new(|| {
+    if std::env::var_os("CROSSFLUX_BUILT").is_none() {
+        let built = Command::new(env!("CARGO")).args(["xtask", "test", "--build-only"]).status();
+        assert!(built.unwrap().success());
+    }
+    Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap().to_owned()
+});
+
+fn checked_folder() -> PathBuf {
+    TARGET.join("checked/bundled")
+}
+
+fn gate() -> Bundle {
+    Bundle::load(&checked_folder().join("Crossflux Gate.clap")).unwrap()
+}
+
+fn every_bundle() -> Vec<Bundle> {
+    let found = bundles_in(&checked_folder(), Format::Clap);
+    let listed = include_str!("../../../../bundler.toml").matches("name =").count();
+    assert_eq!(found.len(), listed);
+    found.iter().map(|(_, path)| Bundle::load(path).unwrap()).collect()
+}
+
+/// Runs a check on every bundle, in mono and in stereo.
+fn each(check: impl Fn(&Bundle, usize) -> anyhow::Result<()>) {
+    for bundle in every_bundle() {
+        for channels in [1, 2] {
+            println!("{} on {channels} channels", bundle.manifest.id);
+            check(&bundle, channels).unwrap();
+        }
+    }
+}

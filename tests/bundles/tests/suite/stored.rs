@@ -1,0 +1,80 @@
+//! What users have stored must open in every later build. The fixtures are never rewritten; a new
+//! parameter only adds a line to its plugin's list.
+
+use crate::every_bundle;
+use crossflux_cli::host::Plugin;
+use crossflux_params::{Kind, Preset, Spec};
+use serde_json::{Value, json};
+use std::path::{Path, PathBuf};
+
+fn fixture(plugin: &str, name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/{plugin}-{name}"))
+}
+
+/// CLAP state is its length, then JSON.
+pub fn framed(json: &[u8]) -> Vec<u8> {
+    [&(json.len() as u64).to_le_bytes(), json].concat()
+}
+
+/// All that stored automation depends on.
+fn contract(spec: &Spec) -> String {
+    let values = match &spec.kind {
+        Kind::Number(r) => {
+            format!("{}..{} {:?} skew {} whole {}", r.min, r.max, r.unit, r.skew, r.whole)
+        }
+        Kind::Choice(list) => {
+            list.iter().map(|entry| entry.id.as_str()).collect::<Vec<_>>().join(" ")
+        }
+        Kind::Switch => "switch".to_owned(),
+    };
+    format!("{} ({}) default {}: {values}", spec.id, spec.name, spec.default)
+}
+
+#[test]
+fn ids_ranges_and_defaults_are_those_on_record() {
+    for bundle in every_bundle() {
+        let actual: String =
+            bundle.manifest.specs.iter().map(|spec| contract(spec) + "\n").collect();
+        let recorded = std::fs::read_to_string(fixture(&bundle.manifest.id, "parameters.txt"));
+        assert_eq!(recorded.ok(), Some(actual.clone()), "this build has:\n{actual}");
+    }
+}
+
+#[test]
+fn a_stored_state_and_a_stored_preset_open_whole() {
+    for bundle in every_bundle() {
+        let (manifest, mut plugin) = (&bundle.manifest, Plugin::new(&bundle).unwrap());
+        plugin
+            .load(&framed(&std::fs::read(fixture(&manifest.id, "state-1.json")).unwrap()))
+            .unwrap();
+        let preset = Preset::read(&fixture(&manifest.id, "preset-1.txt"), manifest).unwrap();
+        assert_ne!(preset.values, manifest.defaults());
+        for ((spec, loaded), written) in
+            manifest.specs.iter().zip(plugin.values().unwrap()).zip(preset.values)
+        {
+            assert!(spec.same(loaded, written), "{}: {loaded} and {written}", spec.name);
+        }
+    }
+}
+
+#[test]
+fn a_state_with_gaps_or_wild_values_loads_safely_and_a_newer_one_is_refused() {
+    for bundle in every_bundle() {
+        let (manifest, mut plugin) = (&bundle.manifest, Plugin::new(&bundle).unwrap());
+        let stored = std::fs::read(fixture(&manifest.id, "state-1.json")).unwrap();
+        plugin.load(&framed(&stored)).unwrap();
+        let mut state: Value = serde_json::from_slice(&stored).unwrap();
+        state["params"] = json!({"output": {"f32": 1e30}, "source": {"i32": 99}, "mix": {"string": "x"}, "later": {"f32": 1}});
+        state["fields"] = json!({"format": "1", "plugin": manifest.id, "choice.source": "later", "editor": r#"{"zoom":0,"size":[-1,1e9]}"#});
+        plugin.load(&framed(state.to_string().as_bytes())).unwrap();
+        let mut expected = manifest.defaults();
+        expected[manifest.find("output").unwrap()] = 24.0;
+        for ((spec, loaded), expected) in
+            manifest.specs.iter().zip(plugin.values().unwrap()).zip(expected)
+        {
+            assert!(spec.same(loaded, expected), "{}", spec.name);
+        }
+        state["fields"]["format"] = json!("2");
+        assert!(plugin.load(&framed(state.to_string().as_bytes())).is_err());
+    }
+}

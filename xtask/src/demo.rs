@@ -1,0 +1,78 @@
+//! Runs short recordings through the built plugins, as `crossflux render` does.
+
+use crate::picture::{self, Comparison};
+use crate::workspace::Workspace;
+use anyhow::Result;
+use crossflux_cli::audio_reader::AudioReader;
+use crossflux_cli::bundle::Bundle;
+use crossflux_cli::render::Render;
+use crossflux_testkit::audio::recording_path;
+
+struct Example {
+    plugin: &'static str,
+    file: &'static str,
+    title: &'static str,
+    recording: &'static str,
+    adjust: fn(&mut Render),
+}
+
+const EXAMPLES: [Example; 4] = [
+    Example {
+        plugin: "Gate",
+        file: "gate",
+        title: "Gate: the soft strokes open it as the loud ones do",
+        recording: "tabla",
+        adjust: |_| {},
+    },
+    Example {
+        plugin: "Gate",
+        file: "suppress",
+        title: "Suppress: each pluck fades in",
+        recording: "guitar",
+        adjust: |render| render.preset = Some("Bowed swell".into()),
+    },
+    Example {
+        plugin: "Gate",
+        file: "automated",
+        title: "Threshold automated from 0 to 1",
+        recording: "tabla",
+        adjust: |render| render.automate = vec!["Threshold=0:0,4:1".into()],
+    },
+    Example {
+        plugin: "Gate",
+        file: "sidechain",
+        title: "Sidechain: the tabla plays a drone",
+        recording: "drone",
+        adjust: |render| render.sidechain = Some(recording_path("tabla")),
+    },
+];
+
+pub fn run(workspace: &Workspace) -> Result<()> {
+    let folder = workspace.target.join("demo");
+    std::fs::create_dir_all(&folder)?;
+    let mut rows = Vec::new();
+    println!("\nIn {}:", folder.display());
+    for Example { plugin, file, title, recording, adjust } in EXAMPLES {
+        let bundle = Bundle::load(&workspace.bundled().join(format!("Crossflux {plugin}.clap")))?;
+        let render = |side: &str, adjust: fn(&mut Render)| {
+            let mut render =
+                Render::new(&recording_path(recording), &folder.join(format!("{file}-{side}.wav")));
+            adjust(&mut render);
+            render.run(&bundle)?;
+            let reader = AudioReader::open(&render.output)?;
+            anyhow::Ok((reader.sample_rate, reader.read_all()?.remove(0)))
+        };
+        let (sample_rate, before) =
+            render("before", |render| render.set = vec!["Bypass=On".into()])?;
+        rows.push(Comparison {
+            title: title.to_owned(),
+            sample_rate,
+            before,
+            after: render("after", adjust)?.1,
+        });
+        println!("  {:<34}{title}", format!("{file}-before.wav, -after.wav"));
+    }
+    picture::waveforms(&folder.join("demo.png"), &rows)?;
+    println!("  {:<34}A picture of them all", "demo.png");
+    Ok(())
+}

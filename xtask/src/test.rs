@@ -1,0 +1,21 @@
+use crate::workspace::{cargo, run};
+use crate::xvfb::Xvfb;
+use anyhow::Result;
+
+/// Runs `cargo test` on bundles that are already built. Only CI insists on the window tests.
+pub fn all(arguments: &[String]) -> Result<()> {
+    let mut command = cargo();
+    command.args(["test", "--workspace", "--locked", "--no-fail-fast", "--"]).args(arguments);
+    let xvfb = match Xvfb::start() {
+        Err(error) if std::env::var_os("CI").is_some() => return Err(error),
+        other => other,
+    };
+    if let Ok(xvfb) = &xvfb {
+        command.arg("--include-ignored").env("DISPLAY", &xvfb.display);
+    }
+    run(command.env("CROSSFLUX_BUILT", "1"))?;
+    if let Err(error) = xvfb {
+        println!("The tests of the real editor windows were skipped: {error}.");
+    }
+    Ok(())
+}

@@ -1,0 +1,42 @@
+use anyhow::{Context, Result, ensure};
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+
+/// A virtual X screen, which ends when this is dropped.
+pub struct Xvfb {
+    server: Child,
+    pub display: String,
+}
+
+impl Xvfb {
+    pub fn start() -> Result<Self> {
+        ensure!(cfg!(target_os = "linux"), "it needs Linux and Xvfb");
+        let server = Command::new("Xvfb")
+            .args([
+                "-displayfd",
+                "1",
+                "-screen",
+                "0",
+                "2560x1600x24",
+                "-nolisten",
+                "tcp",
+                "-noreset",
+            ])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .context("Xvfb cannot be started; on Debian it is in the package xvfb")?;
+        let mut xvfb = Self { server, display: ":".to_owned() };
+        // It prints its number once it is ready.
+        let output = xvfb.server.stdout.take().context("Xvfb has no output")?;
+        xvfb.display += &BufReader::new(output).lines().next().context("Xvfb ended at once")??;
+        Ok(xvfb)
+    }
+}
+
+impl Drop for Xvfb {
+    fn drop(&mut self) {
+        _ = self.server.kill();
+        _ = self.server.wait();
+    }
+}
