@@ -126,9 +126,21 @@ fn dissonance_opens_on_rough_beats_and_not_on_a_fifth() {
 
 #[test]
 fn memory_keeps_slow_beats_from_opening_the_gate() {
-    let share = |memory_s| share_open_on_beats(with(|s| s.memory_s = memory_s), 7.0, 0.33);
+    let share = |memory_s| {
+        share_open_on_beats(with(|s| (s.memory_s, s.threshold) = (memory_s, 0.2)), 7.0, 0.33)
+    };
     assert!(share(0.0) > 0.3);
     assert_eq!(share(1.0), 0.0);
+}
+
+#[test]
+fn steady_bass_and_steady_noise_keep_it_shut() {
+    let saw = |hz: f32| (0..at(2.0)).map(|i| (i as f32 * hz / RATE).fract() - 0.5).collect();
+    for x in
+        [saw(27.5), saw(36.7), saw(41.2), saw(55.0), sine(41.2, RATE, at(2.0)), noise(10, at(2.0))]
+    {
+        assert!(peak(&fresh_gain(with(|_| {}), &x)[at(0.5)..]) < 0.01);
+    }
 }
 
 #[test]
@@ -147,6 +159,21 @@ fn band_limits_and_the_floor_choose_what_opens_it() {
         [0.1, 0.001].map(|level| opens(500.0, level, with(|s| s.floor_db = -30.0))),
         [true, false]
     );
+}
+
+#[test]
+fn a_jump_of_a_band_limit_is_no_attack_and_a_slow_sweep_hides_none() {
+    let tone = scaled(&sine(100.0, RATE, at(1.0)), 0.25);
+    let mut gate = Gate::new(RATE, 1);
+    gain(&mut gate, &with(|s| s.low_hz = 5000.0), &tone);
+    assert!(peak(&gain(&mut gate, &with(|_| {}), &tone)) < 0.01);
+
+    // An octave a second.
+    let (mut gate, hits) = (Gate::new(RATE, 1), bursts(11, RATE, 1.0));
+    let mut block =
+        |(i, key)| gain(&mut gate, &with(|s| s.low_hz = 200.0 * (i as f32 / 100.0).exp2()), key);
+    let swept: Vec<f32> = hits.chunks(at(0.01)).enumerate().flat_map(&mut block).collect();
+    assert!(swept[at(0.41)] > 0.99 && swept[at(0.81)] > 0.99);
 }
 
 #[test]

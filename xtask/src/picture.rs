@@ -43,11 +43,12 @@ pub fn waveforms(path: &Path, rows: &[Comparison]) -> Result<()> {
             let mut chart = ChartBuilder::on(area)
                 .caption(format!("{}   (grey: before, orange: after)", row.title), font.clone())
                 .margin(10)
+                .margin_right(24)
                 .x_label_area_size(22)
                 .y_label_area_size(40)
                 .build_cartesian_2d(0.0..row.before.len() as f32 / rate, -peak..peak)?;
             let mut mesh = chart.configure_mesh();
-            mesh.disable_mesh().y_labels(3).label_style(font).axis_style(BEFORE);
+            mesh.disable_mesh().y_labels(5).label_style(font).axis_style(BEFORE);
             mesh.x_label_formatter(&|s| format!("{s} s")).draw()?;
             for (samples, colour) in [(&row.before, BEFORE), (&row.after, AFTER)] {
                 let len = samples.len().div_ceil(2 * WIDTH as usize);

@@ -52,7 +52,7 @@ parameters! {
             .help("Linked opens both channels together, which keeps the image; Independent gates each alone."),
         attack: Number = number("attack", "Attack", 0.5, 0.05..=500.0, Unit::Milliseconds).curve(5.0)
             .help("How quickly the gate opens."),
-        hold: Number = number("hold", "Hold", 10.0, 0.0..=2000.0, Unit::Milliseconds).curve(4.0)
+        hold: Number = number("hold", "Hold", 20.0, 0.0..=2000.0, Unit::Milliseconds).curve(4.0)
             .help("How long it stays open after the change has passed."),
         release: Number = number("release", "Release", 20.0, 1.0..=5000.0, Unit::Milliseconds).curve(4.0)
             .help("How quickly it closes: the time in which it falls by 8.7 dB."),

@@ -11,6 +11,7 @@ use fearless_simd::prelude::*;
 pub(super) struct Band {
     /// d of eq. 2.
     pub lag: usize,
+    pub recent: [usize; 2],
     pub amplitudes: History,
     /// The fading maximum of past amplitudes, for `Measure::Novelty`.
     pub memory: Tile,
@@ -30,6 +31,7 @@ impl Band {
     pub fn new(layout: Layout, history: usize) -> Self {
         let mut band = Self {
             lag: 0,
+            recent: [0; 2],
             amplitudes: History::default(),
             memory: [0.0; TILE],
             reach: 0,
@@ -44,7 +46,7 @@ impl Band {
     }
 
     pub fn restart(&mut self, layout: Layout, history: usize, step_len: usize) {
-        (self.lag, self.reach) = (layout.lag, layout.window - 1);
+        (self.lag, self.recent, self.reach) = (layout.lag, layout.recent, layout.window - 1);
         self.scale = ENERGY_SCALE / (layout.window * step_len) as f32;
         self.amplitudes.restart(history);
         self.suffixes.restart(self.reach);

@@ -9,6 +9,9 @@ const WINDOW_PERIODS: f64 = 4.0;
 /// every rate, because a fit per rate would change τ sixfold.
 const DECAY_C: f64 = 0.287;
 const DECAY_ALPHA: f64 = -0.8;
+/// Over the first, an attack has mostly risen, and a swell only a third of what it does over d. The
+/// second bridges the gaps that pitch pulses leave in the high bands, down to 27.5 Hz.
+const RECENT_S: [f64; 2] = [0.012, 0.024];
 const STEPS_PER_S: f32 = 6000.0;
 
 /// The choice of RMS windows.
@@ -32,6 +35,8 @@ pub(super) struct Layout {
     pub window: usize,
     /// d = τ + N of eq. 2, in steps.
     pub lag: usize,
+    /// How far back `Measure::Novelty` looks, in steps; never beyond `lag`.
+    pub recent: [usize; 2],
 }
 
 impl Bank {
@@ -55,7 +60,12 @@ impl Bank {
             .map(move |hz| {
                 let window = steps((WINDOW_PERIODS / hz).max(min_window_s)).max(TILE + 1);
                 let lag = window + steps(DECAY_C * hz.powf(DECAY_ALPHA));
-                Layout { centre_hz: hz as f32, window, lag }
+                Layout {
+                    centre_hz: hz as f32,
+                    window,
+                    lag,
+                    recent: RECENT_S.map(|s| steps(s).min(lag)),
+                }
             })
     }
 }

@@ -9,7 +9,7 @@ const WINDOW_S: f32 = 0.2;
 /// Sensory dissonance (section 4): the RMS of first-order flux, band-passed at the rough beat rates.
 pub struct Dissonance {
     tuning: SvfTuning,
-    filter: Svf,
+    filter: Svf<1>,
     window: usize,
     energy: SlidingSum,
 }
@@ -31,7 +31,7 @@ impl Dissonance {
     /// Turns flux into dissonance, in place.
     pub fn process(&mut self, flux: &mut [f32]) {
         let scale = 1.0 / self.window as f32;
-        flux.iter_mut().for_each(|x| *x = self.filter.band_pass(&self.tuning, *x).powi(2));
+        flux.iter_mut().for_each(|x| *x = self.filter.band_pass(&self.tuning, [*x])[0].powi(2));
         self.energy.process(flux);
         flux.iter_mut().for_each(|x| *x = (*x * scale).sqrt());
     }

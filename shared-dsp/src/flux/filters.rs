@@ -114,7 +114,7 @@ mod tests {
                     let tuning = SvfTuning::new(layout.centre_hz, Q, RATE);
                     let mut filter = crate::primitives::Svf::default();
                     for n in 0..2000 {
-                        let h = f64::from(filter.band_pass(&tuning, f32::from(n == 0)));
+                        let h = f64::from(filter.band_pass(&tuning, [f32::from(n == 0)])[0]);
                         re += h * (w * f64::from(n)).cos();
                         im += h * (w * f64::from(n)).sin();
                     }

@@ -4,7 +4,7 @@ use super::tile::{PAGE_TILES, Span, Tile, load};
 use fearless_simd::{f32x8, prelude::*};
 
 /// In `Novelty`, a band counts half at this share of the whole, so that leakage counts little.
-const FAINT_BAND: f32 = 0.01;
+const FAINT_BAND: f32 = 0.003;
 /// `Novelty` takes a fall of up to 6 dB for a dip. What falls further has decayed, and must not
 /// mask a soft hit that follows a loud one.
 const DEEPEST_DIP: f32 = 2.0;
@@ -21,8 +21,8 @@ pub enum Measure {
     SymmetricSecondOrder,
     /// Eq. 2 counting rises only, so that the end of a note reads 0.
     Rise,
-    /// `Rise` refined for finding attacks. Each band is compared with its fading maximum, so beating
-    /// and reverberation that dip and recover do not count. Each is also measured against its own
+    /// `Rise` refined for finding attacks. Each band is compared with its fading maximum up to 12 ms
+    /// ago, so swells, beating and reverberation count little. Each is also measured against its own
     /// level, so a loud bass does not hide a hit in another band.
     Novelty,
 }
@@ -110,11 +110,12 @@ fn novelty<S: Simd>(simd: S, span: Span, bands: &mut [Band], work: &mut Workspac
         // Amplitudes are smooth, so each lane can keep the maximum of every eighth step.
         let mut memory = load(simd, &band.memory);
         let mut before_last = memory;
-        let frames = band.amplitudes.read(span, 0).iter().zip(band.amplitudes.read(span, band.lag));
-        for ((recalled, total), (now, past)) in
+        let at = |lag: usize| band.amplitudes.read(span, lag).iter();
+        let frames = at(0).zip(at(band.recent[0]).zip(at(band.recent[1])));
+        for ((recalled, total), (now, (near, far))) in
             recalled.iter_mut().zip(totals.iter_mut()).zip(frames)
         {
-            let past = load(simd, past);
+            let past = load(simd, near).max(load(simd, far));
             (before_last, memory) = (memory, past.max(memory * work.retention));
             let reference = memory.min(past * DEEPEST_DIP);
             add(total, load(simd, now) + reference);

@@ -1,4 +1,5 @@
 use super::flush;
+use std::array::from_fn;
 
 /// The coefficients of a trapezoidal state-variable filter. Its responses equal the bilinear
 /// biquads', but it stays precise in `f32` far below the sample rate, and can be swept.
@@ -19,38 +20,50 @@ impl SvfTuning {
     }
 }
 
-/// The state of one second-order filter.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Svf {
-    band: f32,
-    low: f32,
+/// The state of a second-order filter, for `N` signals side by side.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Svf<const N: usize> {
+    band: [f32; N],
+    low: [f32; N],
 }
 
-impl Svf {
+impl<const N: usize> Default for Svf<N> {
+    fn default() -> Self {
+        Self { band: [0.0; N], low: [0.0; N] }
+    }
+}
+
+impl<const N: usize> Svf<N> {
+    /// Returns `mix` of the input, the unity-gain band-pass and the low-pass.
     #[inline(always)]
-    fn tick(&mut self, tuning: &SvfTuning, x: f32) -> (f32, f32) {
-        let drive = x - self.low;
-        let band = tuning.a1 * self.band + tuning.a2 * drive;
-        let low = self.low + tuning.a2 * self.band + tuning.a3 * drive;
-        self.band = flush(2.0 * band - self.band);
-        self.low = flush(2.0 * low - self.low);
-        (tuning.damping * band, low)
+    fn tick(
+        &mut self,
+        tuning: &SvfTuning,
+        x: [f32; N],
+        mix: impl Fn(f32, f32, f32) -> f32,
+    ) -> [f32; N] {
+        let Self { band, low } = *self;
+        let drive: [f32; N] = from_fn(|i| x[i] - low[i]);
+        let band_out: [f32; N] = from_fn(|i| tuning.a1 * band[i] + tuning.a2 * drive[i]);
+        let rise: [f32; N] = from_fn(|i| tuning.a2 * band[i] + tuning.a3 * drive[i]);
+        self.band = from_fn(|i| flush((band_out[i] + band_out[i]) - band[i]));
+        self.low = from_fn(|i| flush((low[i] + rise[i]) + rise[i]));
+        from_fn(|i| mix(x[i], tuning.damping * band_out[i], low[i] + rise[i]))
     }
 
     #[inline(always)]
-    pub fn low_pass(&mut self, tuning: &SvfTuning, x: f32) -> f32 {
-        self.tick(tuning, x).1
+    pub fn low_pass(&mut self, tuning: &SvfTuning, x: [f32; N]) -> [f32; N] {
+        self.tick(tuning, x, |_, _, low| low)
     }
 
     /// With unity gain at the centre.
     #[inline(always)]
-    pub fn band_pass(&mut self, tuning: &SvfTuning, x: f32) -> f32 {
-        self.tick(tuning, x).0
+    pub fn band_pass(&mut self, tuning: &SvfTuning, x: [f32; N]) -> [f32; N] {
+        self.tick(tuning, x, |_, band, _| band)
     }
 
     #[inline(always)]
-    pub fn high_pass(&mut self, tuning: &SvfTuning, x: f32) -> f32 {
-        let (band, low) = self.tick(tuning, x);
-        x - band - low
+    pub fn high_pass(&mut self, tuning: &SvfTuning, x: [f32; N]) -> [f32; N] {
+        self.tick(tuning, x, |x, band, low| x - band - low)
     }
 }

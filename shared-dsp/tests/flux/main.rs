@@ -58,7 +58,7 @@ fn dissonance_and_novelty_match_their_equations() {
     let flux = Model::new(&x, RATE, Bank::Paper).measure(FirstOrder, PAPER_FLOOR.into());
     assert!(error_db(&dissonance(&x, RATE), &model::dissonance(&flux, RATE)) < -80.0);
 
-    let expected = Model::new(&x, RATE, Bank::Detector).novelty(DETECTOR_FLOOR.into(), 7200.0);
+    let expected = Model::new(&x, RATE, Bank::Detector).novelty(DETECTOR_FLOOR.into(), 7200.0, 576);
     for (name, set) in InstructionSet::available() {
         let mut flux = Flux::new(RATE, 1, Bank::Detector, &[Novelty]).with_instruction_set(set);
         flux.set_memory(0.15);
@@ -71,14 +71,15 @@ fn dissonance_and_novelty_match_their_equations() {
 fn the_stepped_bank_follows_the_exact_one_at_any_rate() {
     for rate in [8000.0, 22_050.0, 44_100.0, 192_000.0] {
         let x = bursts(2, rate, 1.0);
-        let [exact, stepped] = [Bank::Detector, Bank::SteppedDetector].map(|bank| {
-            let mut flux = Flux::new(rate, 1, bank, &[Novelty]);
-            flux.set_memory(0.15);
-            run(&mut flux, &[&x], DETECTOR_FLOOR)
-        });
-        // Holding a value for a step makes it late by half of one, which shows on sharp edges.
-        let error = error_db(&stepped, &exact);
-        assert!(error < -25.0, "{rate}: {error}");
+        let [exact, stepped] = [Bank::Detector, Bank::SteppedDetector]
+            .map(|bank| run(&mut Flux::new(rate, 1, bank, &[Rise]), &[&x], DETECTOR_FLOOR));
+        // A step is 1/6 ms, so each value should be one that the exact bank has within 1/3 ms.
+        let reach = (rate / 3000.0).ceil() as usize;
+        for (near, &value) in exact.windows(2 * reach + 1).zip(&stepped[reach..]) {
+            assert!(
+                near.iter().any(|&x| x > value - 0.01) && near.iter().any(|&x| x < value + 0.01)
+            );
+        }
     }
 }
 

@@ -73,19 +73,20 @@ impl Model {
     }
 
     /// `Measure::Novelty`, with a maximum that fades at every sample.
-    pub fn novelty(&self, floor: f64, memory_samples: f64) -> Vec<f64> {
+    pub fn novelty(&self, floor: f64, memory_samples: f64, d: isize) -> Vec<f64> {
+        let past = |a: &[f64], n: isize| at(a, n - d).max(at(a, n - 2 * d));
         let mut held = vec![0.0f64; self.0.len()];
         let value = |n: isize| {
-            for (held, (a, d)) in held.iter_mut().zip(&self.0) {
-                *held = at(a, n - d).max(*held * (-1.0 / memory_samples).exp());
+            for (held, (a, _)) in held.iter_mut().zip(&self.0) {
+                *held = past(a, n).max(*held * (-1.0 / memory_samples).exp());
             }
             let pairs = || {
                 self.0
                     .iter()
                     .zip(&held)
-                    .map(|((a, d), held)| (at(a, n), held.min(2.0 * at(a, n - d))))
+                    .map(|((a, _), held)| (at(a, n), held.min(2.0 * past(a, n))))
             };
-            let faint = floor / 8.0 + 0.01 * pairs().map(|(now, held)| now + held).sum::<f64>();
+            let faint = floor / 8.0 + 0.003 * pairs().map(|(now, held)| now + held).sum::<f64>();
             let rises = pairs().map(|(now, held)| (now - held).max(0.0) / (now + held + faint));
             let r = (rises.map(|r| r * r).sum::<f64>() / held.len() as f64).sqrt();
             3.0 * r / (1.0 + 2.0 * r)

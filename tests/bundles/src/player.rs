@@ -51,6 +51,7 @@ impl Player {
     }
 
     /// Continues the stream in blocks of the given lengths. The output is late by the latency.
+    /// With no `key`, the sidechain is silent.
     pub fn play_in_blocks(
         &mut self,
         input: &Audio,
@@ -59,16 +60,13 @@ impl Player {
         mut block_len: impl FnMut() -> usize,
     ) -> Result<(Audio, Events)> {
         let (mut audio, mut received, mut start) = (input.clone(), Vec::new(), 0);
+        let silence = vec![vec![0.0; input[0].len()]; input.len()];
+        let key = Some(key.unwrap_or(&silence).as_slice());
         while start < input[0].len() {
             let end = (start + block_len()).min(input[0].len());
             let due;
             (due, events) = events.split_at(events.partition_point(|&(at, _)| at < end));
-            received.extend(self.processor.process(
-                &mut audio,
-                key.map(Vec::as_slice),
-                start..end,
-                due,
-            )?);
+            received.extend(self.processor.process(&mut audio, key, start..end, due)?);
             start = end;
         }
         Ok((audio, received))

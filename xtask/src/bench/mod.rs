@@ -39,7 +39,11 @@ impl<'a> Case<'a> {
     }
 
     fn run(&mut self, input: &Audio) -> Result<()> {
-        let mut audio = input.clone();
+        // The other cases have emptied the caches.
+        let (mut warm_up, mut audio) = (input.clone(), input.clone());
+        (0..8192)
+            .step_by(self.block)
+            .try_for_each(|i| (self.process)(&mut warm_up, i..i + self.block))?;
         self.times.resize(input[0].len() / self.block, f64::INFINITY);
         for (i, least) in self.times.iter_mut().enumerate() {
             let start = Instant::now();

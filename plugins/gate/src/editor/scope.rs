@@ -19,10 +19,10 @@ pub fn show(ui: &Ui, rect: Rect, history: &History) -> Plot {
     let split = inner.top() + (inner.height() * 0.44).max(74.0);
     let time = -HISTORY_S..=0.0;
 
-    // A quiet take is gated like a loud one, so it is drawn as large, in steps of 6 dB.
+    // A quiet take is gated like a loud one, so it is drawn as large, in steps of 2 dB.
     let peak = history.with_sound().map(|c| c.input.union(c.output).peak()).reduce(f32::max);
     let scale_db =
-        peak.map_or(0.0, |peak| ((gain_to_db(peak) / 6.0).ceil() * 6.0).max(-72.0) + 0.0);
+        peak.map_or(0.0, |peak| ((gain_to_db(peak) / 2.0).ceil() * 2.0).max(-72.0) + 0.0);
     let scale = db_to_gain(scale_db);
     let waves = Plot { rect: inner.with_max_y(split - 16.0), x: time.clone(), y: -scale..=scale };
     waves.y_tick(ui, scale, &format!("{scale_db} dB").replace('-', "−"));

@@ -160,7 +160,7 @@ fn a_preset_is_whole_gestures_and_leaves_bypass_alone() {
     rig.click("Bypass");
     rig.host.take();
     rig.click("Next preset");
-    let expected = [(p.hold.index, 25.0), (p.release.index, 25.0), (p.range.index, 24.0)]
+    let expected = [(p.hold.index, 40.0), (p.release.index, 25.0), (p.range.index, 24.0)]
         .map(|(i, value)| [Gesture::Begin(i), Gesture::Set(i, value), Gesture::End(i)]);
     assert_eq!(rig.host.take(), expected.concat());
 }
@@ -184,8 +184,8 @@ fn learn_waits_for_sound_and_then_sets_the_threshold() {
     play(&mut rig, 5000, 0.0);
     assert_eq!(rig.host.take(), []);
     play(&mut rig, 4100, 0.5);
-    // A quarter of 500 ms, less 10 ms of hold and 14 of release, is the top fifth of the flux.
-    assert!((rig.host.one_gesture(p.threshold.index)[0] - 0.8).abs() < 0.01);
+    // A quarter of 500 ms, less 20 ms of hold and 14 of release, is the top 18 % of the flux.
+    assert!((rig.host.one_gesture(p.threshold.index)[0] - 0.82).abs() < 0.01);
     assert!(rig.shows("25 % of the time passes"));
 }
 

@@ -1,5 +1,5 @@
 use super::{GateSettings, HIGH_OFF_HZ, LOW_OFF_HZ};
-use crate::primitives::{Ramp, Svf, SvfTuning, db_to_gain, flush, larger, lerp, pole};
+use crate::primitives::{Ramp, Svf, SvfTuning, db_to_gain, flush, larger, lerp, pole, smaller};
 use crate::{CHUNK, MAX_CHANNELS};
 
 /// The two sections of a fourth-order Butterworth filter.
@@ -9,7 +9,12 @@ const FADE_OCTAVES: f32 = 1.0 / 3.0;
 /// Flux ignores level, so it would answer whatever leaks past the limits. While they are on, this
 /// share (−34 dB) of the unfiltered peak is added to the floor.
 const LEAKAGE: f32 = 0.02;
+/// A limit that moves uncovers sound, which would pass for an attack. So the floor also rises with
+/// its speed, by this share of the peak for each octave a second.
+const SWEEP_GUARD_S: f32 = 0.1;
 const LEAKAGE_RELEASE_S: f32 = 0.05;
+/// The channels, padded to a whole vector.
+const LANES: usize = 4;
 
 /// The high-pass or the low-pass.
 struct Limit {
@@ -17,9 +22,10 @@ struct Limit {
     off_hz: f32,
     /// How far the cutoff is from `off_hz`.
     octaves: Ramp,
+    /// Where it was at the last sample.
     tuned_octaves: f32,
     tunings: [SvfTuning; 2],
-    filters: [[Svf; 2]; MAX_CHANNELS],
+    filters: [Svf<LANES>; 2],
 }
 
 impl Limit {
@@ -33,31 +39,51 @@ impl Limit {
         self.octaves.steady() == Some(0.0)
     }
 
-    /// Filters one frame, and returns how far the limit is faded in.
+    /// Filters `frames`, and raises `shares` to the part of each one's peak that belongs in the floor.
+    fn process(&mut self, sample_rate: f32, frames: &mut [[f32; LANES]], shares: &mut [f32]) {
+        // Single frames while the cutoff moves, then all the rest.
+        let mut start = 0;
+        while start < frames.len() {
+            let end = if self.octaves.steady().is_some() { frames.len() } else { start + 1 };
+            let octaves = self.octaves.advance();
+            let moved = (octaves - self.tuned_octaves).abs();
+            if moved > 0.0 {
+                self.tune(sample_rate, octaves);
+            }
+            let amount = smaller(octaves.abs() * (1.0 / FADE_OCTAVES), 1.0);
+            let share = LEAKAGE * amount + SWEEP_GUARD_S * sample_rate * moved;
+            shares[start..end].iter_mut().for_each(|most| *most = larger(*most, share));
+            if amount > 0.0 && self.high_pass {
+                self.filter(&mut frames[start..end], amount, Svf::high_pass);
+            } else if amount > 0.0 {
+                self.filter(&mut frames[start..end], amount, Svf::low_pass);
+            }
+            start = end;
+        }
+    }
+
     #[inline(always)]
-    fn process(&mut self, sample_rate: f32, frame: &mut [f32; MAX_CHANNELS]) -> f32 {
-        let octaves = self.octaves.advance();
-        if octaves == 0.0 {
+    fn filter(
+        &mut self,
+        frames: &mut [[f32; LANES]],
+        amount: f32,
+        pass: impl Fn(&mut Svf<LANES>, &SvfTuning, [f32; LANES]) -> [f32; LANES],
+    ) {
+        let ([mut first, mut second], tunings) = (self.filters, self.tunings);
+        for frame in frames {
+            let y = pass(&mut second, &tunings[1], pass(&mut first, &tunings[0], *frame));
+            *frame = std::array::from_fn(|lane| lerp(frame[lane], y[lane], amount));
+        }
+        self.filters = [first, second];
+    }
+
+    fn tune(&mut self, sample_rate: f32, octaves: f32) {
+        if self.tuned_octaves == 0.0 {
             self.filters = Default::default();
-            return 0.0;
         }
-        if octaves != self.tuned_octaves {
-            let hz = (self.off_hz * octaves.exp2()).min(0.49 * sample_rate);
-            self.tunings = BUTTERWORTH_Q.map(|q| SvfTuning::new(hz, q, sample_rate));
-            self.tuned_octaves = octaves;
-        }
-        let amount = (octaves.abs() * (1.0 / FADE_OCTAVES)).min(1.0);
-        for (x, filters) in frame.iter_mut().zip(&mut self.filters) {
-            let y = filters.iter_mut().zip(&self.tunings).fold(*x, |y, (filter, tuning)| {
-                if self.high_pass {
-                    filter.high_pass(tuning, y)
-                } else {
-                    filter.low_pass(tuning, y)
-                }
-            });
-            *x = lerp(*x, y, amount);
-        }
-        amount
+        let hz = (self.off_hz * octaves.exp2()).min(0.49 * sample_rate);
+        self.tunings = BUTTERWORTH_Q.map(|q| SvfTuning::new(hz, q, sample_rate));
+        self.tuned_octaves = octaves;
     }
 }
 
@@ -67,8 +93,12 @@ pub(super) struct Key {
     limits: [Limit; 2],
     floor_db: Ramp,
     steady_floor: f32,
-    unfiltered_peak: f32,
-    peak_pole: f32,
+    /// What the limits add to the floor.
+    guard: f32,
+    guard_pole: f32,
+    frames: [[f32; LANES]; CHUNK],
+    shares: [f32; CHUNK],
+    /// In mono, the second stays silent.
     pub samples: [[f32; CHUNK]; MAX_CHANNELS],
     pub floor: [f32; CHUNK],
 }
@@ -83,8 +113,10 @@ impl Key {
             ],
             floor_db: Ramp::new(sample_rate),
             steady_floor: 1.0,
-            unfiltered_peak: 0.0,
-            peak_pole: pole(LEAKAGE_RELEASE_S, sample_rate) as f32,
+            guard: 0.0,
+            guard_pole: pole(LEAKAGE_RELEASE_S, sample_rate) as f32,
+            frames: [[0.0; LANES]; CHUNK],
+            shares: [0.0; CHUNK],
             samples: [[0.0; CHUNK]; MAX_CHANNELS],
             floor: [0.0; CHUNK],
         }
@@ -102,9 +134,11 @@ impl Key {
         for limit in &mut self.limits {
             limit.octaves.settle();
             limit.filters = Default::default();
+            let octaves = limit.octaves.advance();
+            limit.tune(self.sample_rate, octaves);
         }
         self.floor_db.settle();
-        self.unfiltered_peak = 0.0;
+        self.guard = 0.0;
     }
 
     /// Fills the first `len` of `samples` and `floor` from `input`, starting at `start`.
@@ -116,21 +150,23 @@ impl Key {
             Some(_) => self.floor[..len].fill(self.steady_floor),
             None => self.floor[..len].fill_with(|| db_to_gain(self.floor_db.advance())),
         }
-        if self.limits.iter().all(Limit::is_off) {
+        if self.guard == 0.0 && self.limits.iter().all(Limit::is_off) {
             return;
         }
-        for i in 0..len {
-            let mut frame = [self.samples[0][i], self.samples[input.len().min(2) - 1][i]];
-            let level = larger(frame[0].abs(), frame[1].abs());
-            let [low, high] = &mut self.limits;
-            let amount = larger(
-                low.process(self.sample_rate, &mut frame),
-                high.process(self.sample_rate, &mut frame),
-            );
-            let peak = flush(larger(level, self.unfiltered_peak * self.peak_pole));
-            self.unfiltered_peak = if amount > 0.0 { peak } else { 0.0 };
-            self.floor[i] += LEAKAGE * amount * peak;
-            [self.samples[0][i], self.samples[1][i]] = frame;
+        let (frames, shares) = (&mut self.frames[..len], &mut self.shares[..len]);
+        let [left, right] = &mut self.samples;
+        for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right.iter())) {
+            *frame = [left, right, 0.0, 0.0];
         }
+        shares.fill(0.0);
+        self.limits.iter_mut().for_each(|limit| limit.process(self.sample_rate, frames, shares));
+        let mut guard = self.guard;
+        for i in 0..len {
+            let level = larger(left[i].abs(), right[i].abs());
+            guard = flush(larger(shares[i] * level, guard * self.guard_pole));
+            self.floor[i] += guard;
+            [left[i], right[i], _, _] = frames[i];
+        }
+        self.guard = guard;
     }
 }

@@ -99,7 +99,7 @@ impl Default for GateSettings {
             smoothing_s: 0.002,
             hysteresis: 0.0,
             attack_s: 0.0005,
-            hold_s: 0.01,
+            hold_s: 0.02,
             release_s: 0.02,
             range_db: 60.0,
             attack_gain_db: 6.0,

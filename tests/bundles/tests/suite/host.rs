@@ -2,7 +2,7 @@
 
 use crate::{each, every_bundle};
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
-use crossflux_cli::bundle::Bundle;
+use crossflux_cli::bundle::{Bundle, Format, bundles_in};
 use crossflux_cli::host::{Event, Plugin};
 use crossflux_params::{Preset, Role, Spec};
 use crossflux_testkit::audio::*;
@@ -167,13 +167,11 @@ fn no_jump_of_any_parameter_clicks() {
                 )?;
                 let heard = &output[channels - 1][at(0.5)..];
                 let click = click_db(heard, peak(heard).max(0.25));
-                if click > -60.0 {
-                    println!("  {} {click:.0}", spec.name);
-                }
+                assert!(click < CLICK_LIMIT_DB, "{}: {click:.0} dB with {values:?}", spec.name);
                 worst = worst.max(click);
             }
         }
-        assert!(worst < CLICK_LIMIT_DB, "{worst:.0} dB");
+        println!("worst click {worst:.0} dB");
         Ok(())
     });
 }
@@ -217,6 +215,20 @@ fn broken_samples_never_come_out_and_leave_no_trace() {
 }
 
 #[test]
+fn a_hosts_thread_may_end_after_the_bundle_is_unloaded() {
+    for (_, path) in
+        bundles_in(&crate::checked_folder(), Format::Clap).iter().filter(|(_, path)| path.is_file())
+    {
+        // A copy, which no other test keeps loaded.
+        let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+        let copy = folder.path().join("copy.clap");
+        std::fs::copy(path, &copy).unwrap();
+        let host_thread = std::thread::spawn(move || Plugin::new(&Bundle::load(&copy)?)?.values());
+        assert!(host_thread.join().unwrap().is_ok());
+    }
+}
+
+#[test]
 fn silence_stays_silent_and_sound_ends() {
     each(|bundle, channels| {
         let silence = generate(channels, at(1.0), |_| 0.0);
@@ -237,7 +249,11 @@ fn a_missing_sidechain_is_a_silent_one() {
             // A short block with sound first, which a stale buffer would repeat or overrun.
             let mut player = Player::new(bundle, channels, &["Source=Sidechain"])?;
             player.play(&music(channels, 0.001), Some(&input), &[])?;
-            player.play(&input, key, &[])
+            let mut audio = input.clone();
+            for block in [0..4096, 4096..4100] {
+                player.processor.process(&mut audio, key.map(Vec::as_slice), block, &[])?;
+            }
+            anyhow::Ok(audio)
         };
         assert!(play(None)? == play(Some(&silence))?);
         assert!(play(None)? != play(Some(&input))?);

@@ -35,8 +35,9 @@ pub(crate) fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, index: 
     let value = controls.values()[index];
     let centre = pos2(rect.center().x, rect.top() + RADIUS + 4.0);
     let lit = response.hovered() || response.dragged() || response.has_focus();
-    // A gain's arc grows from 0 dB.
-    paint(ui, centre, [spec.to_position(0.0), spec.to_position(value)], controls.accent, lit);
+    // A range on both sides of zero has its arc grow from there.
+    let origin = if spec.bounds().1 > 0.0 { spec.to_position(0.0) } else { 0.0 };
+    paint(ui, centre, [origin, spec.to_position(value)], controls.accent, lit);
     let below = |points: f32| centre + vec2(0.0, RADIUS + points);
     theme::text(
         ui,
