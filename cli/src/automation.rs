@@ -9,6 +9,13 @@ use std::path::Path;
 const MAX_BYTES: u64 = 16 << 20;
 /// Between points, the plugin gets a new value this often, in samples, and smooths the steps.
 const GRID: u64 = 32;
+/// In order of precedence, since a comma may also mark decimals.
+const DELIMITERS: [char; 3] = [';', '\t', ','];
+
+/// A rough split, for telling headings from points.
+fn cells(row: &str) -> impl Iterator<Item = &str> {
+    row.split(DELIMITERS).map(|cell| cell.trim_matches(['"', ' ']))
+}
 
 /// One parameter's course through a render.
 pub struct Lane {
@@ -46,14 +53,17 @@ impl Lane {
 
     fn add_rows(&mut self, text: &str, sample_rate: u32) -> Result<()> {
         let rows = (1..).zip(text.lines()).filter(|(_, row)| !row.trim_start().starts_with('#'));
-        let starts_with_time = |row: &str| {
-            row.trim_start_matches(['"', ' ', '\t'])
-                .starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c))
-        };
-        // A title or a header may come before the first point.
-        let mut rows = rows.skip_while(|(_, row)| !starts_with_time(row)).peekable();
+        let mut rows = rows.peekable();
+        while let Some((number, header)) = rows.next_if(|(_, row)| self.is_heading(row)) {
+            let column =
+                cells(header).position(|cell| ["time", "seconds"].contains(&&*cell.to_lowercase()));
+            ensure!(
+                column.is_none_or(|i| i == 0) || !header.contains(DELIMITERS),
+                "line {number}: the time must be the first column"
+            );
+        }
         let first = rows.peek().map_or("", |(_, row)| row.trim());
-        let delimiter = [';', '\t', ','].into_iter().find(|&d| first.contains(d)).unwrap_or(' ');
+        let delimiter = DELIMITERS.into_iter().find(|&d| first.contains(d)).unwrap_or(' ');
         for (number, row) in rows {
             // Only quoted rows need a parser, which is costly to set up.
             let quoted = row.contains('"').then(|| {
@@ -77,6 +87,13 @@ impl Lane {
             }
         }
         Ok(())
+    }
+
+    /// A title or header has neither a time nor a value. A row with just one of them is a mistake.
+    fn is_heading(&self, row: &str) -> bool {
+        let start = row.trim_start_matches(['"', ' ', '\t', '+', '-', '−', '.']);
+        !start.starts_with(char::is_numeric)
+            && cells(row).skip(1).all(|cell| self.spec.parse_clamped(cell).is_err())
     }
 
     fn add(&mut self, fields: &[&str], sample_rate: u32) -> Result<()> {

@@ -21,7 +21,7 @@ pub struct Preset {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum PresetError {
-    #[error("{0}")]
+    #[error(transparent)]
     File(#[from] TextFileError),
     #[error("it is not a Crossflux preset: it has no line \"{0} = …\"")]
     Missing(&'static str),

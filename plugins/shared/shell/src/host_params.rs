@@ -1,5 +1,5 @@
 use crate::state;
-use crossflux_params::{Kind, Manifest, Role, Spec};
+use crossflux_params::{Kind, Manifest, Role, Spec, Unit};
 use crossflux_ui::SharedMemory;
 use nice_plug::prelude::*;
 use nice_plug_egui::RepaintNotifier;
@@ -9,7 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The framework's parameter for one spec. Lists are integers to it; `state` stores their ids.
 pub(crate) enum HostParam {
-    Float(FloatParam),
+    /// With its `host_scale`.
+    Float(FloatParam, f32),
     Int(IntParam),
     Bool(BoolParam),
 }
@@ -18,7 +19,7 @@ pub(crate) enum HostParam {
 macro_rules! on_param {
     ($host_param:expr, $param:ident => $body:expr) => {
         match $host_param {
-            HostParam::Float($param) => $body,
+            HostParam::Float($param, _) => $body,
             HostParam::Int($param) => $body,
             HostParam::Bool($param) => $body,
         }
@@ -26,22 +27,30 @@ macro_rules! on_param {
 }
 pub(crate) use on_param;
 
+/// A continuous value divided by the host's. Hosts get percentages as shares from 0 to 1, as is usual.
+pub(crate) fn host_scale(spec: &Spec) -> f32 {
+    match &spec.kind {
+        Kind::Number(range) if range.unit == Unit::Percent && !range.whole => 100.0,
+        _ => 1.0,
+    }
+}
+
 impl HostParam {
     fn new(spec: &Spec, on_change: impl Fn() + Send + Sync + 'static) -> Self {
         let ((min, max), shown, typed) = (spec.bounds(), spec.clone(), spec.clone());
         let format = move |value: f32| shown.format(value);
         let parse = move |text: &str| typed.parse_clamped(text).ok();
         let param = match &spec.kind {
-            Kind::Number(range) if !range.whole => Self::Float(
-                FloatParam::new(
-                    &spec.name,
-                    spec.default,
-                    FloatRange::Skewed { min, max, factor: range.skew },
-                )
-                .with_value_to_string(Arc::new(format))
-                .with_string_to_value(Arc::new(parse))
-                .with_callback(Arc::new(move |_| on_change())),
-            ),
+            Kind::Number(range) if !range.whole => {
+                let scale = host_scale(spec);
+                let range =
+                    FloatRange::Skewed { min: min / scale, max: max / scale, factor: range.skew };
+                let param = FloatParam::new(&spec.name, spec.default / scale, range)
+                    .with_value_to_string(Arc::new(move |value| format(value * scale)))
+                    .with_string_to_value(Arc::new(move |text| parse(text).map(|v| v / scale)))
+                    .with_callback(Arc::new(move |_| on_change()));
+                Self::Float(param, scale)
+            }
             Kind::Number(_) | Kind::Choice(_) => Self::Int(
                 IntParam::new(
                     &spec.name,
@@ -62,7 +71,7 @@ impl HostParam {
         match param {
             Self::Bool(param) if spec.role == Role::Bypass => Self::Bool(param.make_bypass()),
             param if spec.is_automatable() => param,
-            Self::Float(param) => Self::Float(param.non_automatable()),
+            Self::Float(param, scale) => Self::Float(param.non_automatable(), scale),
             Self::Int(param) => Self::Int(param.non_automatable()),
             Self::Bool(param) => Self::Bool(param.non_automatable()),
         }
@@ -71,7 +80,7 @@ impl HostParam {
     /// With a CLAP host's modulation added: what is heard.
     pub fn modulated(&self) -> f32 {
         match self {
-            Self::Float(param) => param.value(),
+            Self::Float(param, scale) => param.value() * scale,
             Self::Int(param) => param.value() as f32,
             Self::Bool(param) => f32::from(param.value()),
         }
@@ -80,7 +89,7 @@ impl HostParam {
     /// Where the user's knob is.
     pub fn unmodulated(&self) -> f32 {
         match self {
-            Self::Float(param) => param.unmodulated_plain_value(),
+            Self::Float(param, scale) => param.unmodulated_plain_value() * scale,
             Self::Int(param) => param.unmodulated_plain_value() as f32,
             Self::Bool(param) => f32::from(param.unmodulated_plain_value()),
         }

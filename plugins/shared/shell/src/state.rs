@@ -1,5 +1,6 @@
 //! What a host stores: the framework's values by id, and our own text fields. See `docs/formats.md`.
 
+use crate::host_params::host_scale;
 use crossflux_params::{Kind, Manifest, Spec};
 use crossflux_ui::Memory;
 use nice_plug::plugin::{ParamValue, PluginState};
@@ -55,9 +56,10 @@ pub(crate) fn prepare(state: &mut PluginState, manifest: &Manifest) {
             (_, Some(&ParamValue::Bool(on))) => Some(f32::from(on)),
             _ => None,
         };
-        let value = spec.constrain(value.unwrap_or(spec.default));
+        let (scale, (min, max)) = (host_scale(spec), spec.bounds());
+        let value = value.unwrap_or(spec.default / scale).clamp(min / scale, max / scale);
         let typed = match spec.kind {
-            Kind::Switch => ParamValue::Bool(value == 1.0),
+            Kind::Switch => ParamValue::Bool(value >= 0.5),
             _ if spec.is_stepped() => ParamValue::I32(value as i32),
             _ => ParamValue::F32(value),
         };

@@ -183,7 +183,11 @@ fn mistakes_are_named_and_nothing_is_lost() {
     {
         fs::write(desk.path(name), text).unwrap();
     }
+    fs::write(desk.path("first.csv"), "n/a,50\n1,100").unwrap();
+    fs::write(desk.path("swapped.csv"), "Mix,Time\n0,0\n50,1").unwrap();
     for (option, value, cause) in [
+        ("--automate", "Mix=first.csv", "line 1: \"n/a\" is not a number"),
+        ("--automate", "Mix=swapped.csv", "line 1: the time must be the first column"),
         ("--set", "Treshold=0.2", "did you mean \"Threshold\"?"),
         ("--set", "Mode=Supress", "did you mean \"Suppress\"?"),
         ("--set", "Threshold=2", "outside the range, 0 to 1"),
