@@ -1,4 +1,4 @@
-//! Builds against a patched copy of the plugin framework. See `docs/architecture.md`.
+//! Builds against patched copies of the plugin framework and its window library. See `docs/architecture.md`.
 
 use crate::workspace::{Workspace, files_below, metadata};
 use anyhow::{Context, Result, ensure};
@@ -6,26 +6,37 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const CRATE: &str = "nice-plug";
+/// Each has a file of its name in `patches`.
+const CRATES: [&str; 2] = ["nice-plug", "baseview"];
 
-/// Makes the copy, and returns the value for `cargo --config` that selects it.
+/// Makes the copies, and returns the value for `cargo --config` that selects them.
 pub fn patch(workspace: &Workspace) -> Result<String> {
-    let (source, copy) = (locate(&[])?, workspace.target.join("patched").join(CRATE));
-    let text = fs::read_to_string(workspace.root.join("patches/nice-plug.patch"))?;
-    apply(&text, &source, &copy).context("patches/nice-plug.patch does not apply")?;
-    let config = format!("paths=[{}]", toml::Value::from(copy.to_string_lossy().as_ref()));
-    let used = locate(&["--config", &config])?;
-    ensure!(used.canonicalize()? == copy.canonicalize()?, "Cargo ignores the patched {CRATE}");
+    let copies = CRATES.map(|name| workspace.target.join("patched").join(name));
+    for ((name, source), copy) in CRATES.iter().zip(locate(&[])?).zip(&copies) {
+        let file = format!("patches/{name}.patch");
+        let text = fs::read_to_string(workspace.root.join(&file))?;
+        apply(&text, &source, copy).with_context(|| format!("{file} does not apply"))?;
+    }
+    let paths: Vec<String> =
+        copies.iter().map(|copy| copy.to_string_lossy().into_owned()).collect();
+    let config = format!("paths={}", toml::Value::from(paths));
+    for (used, copy) in locate(&["--config", &config])?.iter().zip(&copies) {
+        ensure!(used.canonicalize()? == copy.canonicalize()?, "Cargo ignores {}", copy.display());
+    }
     Ok(config)
 }
 
-/// Where Cargo takes the crate's source from.
-fn locate(arguments: &[&str]) -> Result<PathBuf> {
+/// Where Cargo takes each crate's source from.
+fn locate(arguments: &[&str]) -> Result<Vec<PathBuf>> {
     let metadata = metadata(&[&["--filter-platform", "host-tuple"], arguments].concat())?;
-    let package =
-        metadata["packages"].as_array().into_iter().flatten().find(|p| p["name"] == CRATE);
-    let folder = package.and_then(|p| Path::new(p["manifest_path"].as_str()?).parent());
-    Ok(folder.with_context(|| format!("{CRATE} is not a dependency"))?.to_owned())
+    let folder = |name: &&str| {
+        let package = metadata["packages"].as_array()?.iter().find(|p| p["name"] == *name)?;
+        Some(Path::new(package["manifest_path"].as_str()?).parent()?.to_owned())
+    };
+    CRATES
+        .iter()
+        .map(|name| folder(name).with_context(|| format!("{name} is not a dependency")))
+        .collect()
 }
 
 fn apply(patch: &str, source: &Path, copy: &Path) -> Result<()> {

@@ -71,7 +71,5 @@ pub fn take(workspace: &Workspace) -> Result<()> {
         )?;
         println!("Wrote {}", path.display());
     }
-    // A closed editor's thread may still be letting go of the display.
-    std::thread::sleep(std::time::Duration::from_millis(500));
     Ok(())
 }

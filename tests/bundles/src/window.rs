@@ -1,6 +1,6 @@
 //! A plugin's real editor in an X11 window, as under Xvfb.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use crossflux_cli::host::Plugin;
 use std::time::{Duration, Instant};
@@ -54,6 +54,11 @@ impl HostWindow {
     pub fn close(self, plugin: &mut Plugin) -> Result<()> {
         let (gui, handle) = plugin.extension::<PluginGui>()?;
         gui.destroy(&handle);
+        let left = self.connection.query_tree(self.id)?.reply()?.children;
+        ensure!(
+            left.is_empty(),
+            "the editor still uses the window that its host is about to destroy"
+        );
         Ok(())
     }
 

@@ -83,7 +83,7 @@ impl View for GateView {
         vec![
             Group {
                 title: "Detect",
-                width: 5.0,
+                width: 4.9,
                 choices: vec![common.source.index, p.detector.index],
                 knobs: vec![
                     p.threshold.index,
@@ -101,7 +101,7 @@ impl View for GateView {
             },
             Group {
                 title: "Output",
-                width: 2.8,
+                width: 3.0,
                 choices: vec![p.listen.index],
                 knobs: vec![common.mix.index, common.output.index],
             },
@@ -113,14 +113,14 @@ impl View for GateView {
         vec![
             Group {
                 title: "Sensitivity",
-                width: 5.0,
+                width: 4.9,
                 choices: vec![p.linked.index],
                 knobs: vec![p.floor.index, p.memory.index, p.hysteresis.index],
             },
             Group { title: "Timing", width: 4.9, choices: vec![], knobs: vec![p.lookahead.index] },
             Group {
                 title: "MIDI",
-                width: 2.8,
+                width: 3.0,
                 choices: vec![p.note_in.index, p.note_out.index],
                 knobs: vec![p.note.index],
             },

@@ -52,6 +52,18 @@ fn the_threshold_line_follows_the_pointer() {
 }
 
 #[test]
+fn an_edit_stays_on_show_until_the_host_has_had_its_say() {
+    let (mut rig, _, _folder) = open();
+    rig.host.stop_echoing();
+    rig.drag("Threshold", vec2(0.0, -40.0));
+    for shown in ["0.500", "0.300"] {
+        rig.harness.run_steps(60);
+        assert_eq!(rig.harness.get_by_label("Threshold").value().as_deref(), Some(shown));
+        rig.host.process_a_block();
+    }
+}
+
+#[test]
 fn lookahead_is_sent_once_on_release() {
     let (mut rig, p, _folder) = open();
     rig.click("More");

@@ -223,6 +223,7 @@ impl<P: Product> Plugin for Shell<P> {
             }
             start = end;
         }
+        self.telemetry.count_block();
         // Not `Normal`, on which a CLAP host may stop calling while the output is quiet.
         ProcessStatus::Tail(*latency as u32)
     }

@@ -18,6 +18,7 @@ pub(crate) struct Receiver<R> {
     pub frames: Mutex<rtrb::Consumer<Frame<R>>>,
     pub open_editors: AtomicUsize,
     pub latency_s: AtomicF32,
+    pub blocks: AtomicUsize,
 }
 
 /// The audio thread's end.
@@ -38,6 +39,7 @@ impl<R: Copy + Default> Sender<R> {
             frames: Mutex::new(consumer),
             open_editors: AtomicUsize::new(0),
             latency_s: AtomicF32::new(0.0),
+            blocks: AtomicUsize::new(0),
         });
         let frame = Frame::default();
         Self { receiver, frames, repaint, frame, frame_len: 1, filled: 0, silent_s: f32::INFINITY }
@@ -51,6 +53,11 @@ impl<R: Copy + Default> Sender<R> {
     pub fn set_latency(&self, latency_s: f32) {
         self.receiver.latency_s.store(latency_s, Ordering::Relaxed);
         self.repaint.request_repaint();
+    }
+
+    pub fn count_block(&self) {
+        let blocks = &self.receiver.blocks;
+        blocks.store(blocks.load(Ordering::Relaxed).wrapping_add(1), Ordering::Relaxed);
     }
 
     /// The samples left in the current frame; `None` with no editor to send to.

@@ -159,4 +159,8 @@ impl<R: Send + 'static> Host for Link<R> {
     fn latency_s(&self) -> f32 {
         self.telemetry.latency_s.load(Ordering::Relaxed)
     }
+
+    fn blocks(&self) -> usize {
+        self.telemetry.blocks.load(Ordering::Relaxed)
+    }
 }

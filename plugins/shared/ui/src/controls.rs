@@ -1,8 +1,8 @@
 use crossflux_params::{Manifest, Role, Spec};
 use egui::{Color32, Id, Response, WidgetInfo};
 
-/// A host echoes an edit only with its next audio block. Until then, for at most this long, the
-/// editor shows what it asked for.
+/// A host echoes an edit only with its next audio block, so the editor shows what it asked for.
+/// If audio has run and no echo has come in this long, the host has overruled the edit.
 const ECHO_S: f64 = 0.4;
 const NOTICE_S: f64 = 6.0;
 
@@ -14,6 +14,8 @@ pub trait Host: Send + 'static {
     fn end(&self, index: usize);
     /// The latency in force.
     fn latency_s(&self) -> f32;
+    /// A count of the audio blocks processed.
+    fn blocks(&self) -> usize;
 }
 
 /// A drag in progress: an open gesture.
@@ -23,12 +25,19 @@ struct Drag {
     position: f32,
 }
 
+/// An edit that the host has not echoed yet.
+#[derive(Clone, Copy)]
+struct Sent {
+    value: f32,
+    time: f64,
+    blocks: usize,
+}
+
 /// What editing keeps from one frame to the next.
 pub(crate) struct Edits {
     host: Box<dyn Host>,
     drag: Option<Drag>,
-    /// The value last sent for each parameter, and when.
-    unechoed: Vec<Option<(f32, f64)>>,
+    unechoed: Vec<Option<Sent>>,
     notice: Option<(String, bool, f64)>,
     /// The parameter being typed, and the text so far.
     pub typing: Option<(usize, String)>,
@@ -72,11 +81,12 @@ impl<'a> Controls<'a> {
         let mut values = Vec::new();
         for (index, (spec, sent)) in manifest.specs.iter().zip(&mut edits.unechoed).enumerate() {
             let actual = edits.host.value(index);
-            sent.take_if(|&mut (value, at)| spec.same(value, actual) || time - at > ECHO_S);
+            let overruled = |s: &Sent| time - s.time > ECHO_S && edits.host.blocks() != s.blocks;
+            sent.take_if(|sent| spec.same(sent.value, actual) || overruled(sent));
             if sent.is_some() {
                 ctx.request_repaint_after_secs(ECHO_S as f32);
             }
-            values.push(sent.map_or(actual, |(value, _)| value));
+            values.push(sent.map_or(actual, |sent| sent.value));
         }
         if let Some(drag) = &edits.drag {
             values[drag.index] = manifest.specs[drag.index].from_position(drag.position);
@@ -123,7 +133,8 @@ impl<'a> Controls<'a> {
 
     fn send(&mut self, index: usize, value: f32) {
         self.edits.host.set(index, value);
-        self.edits.unechoed[index] = Some((value, self.time));
+        self.edits.unechoed[index] =
+            Some(Sent { value, time: self.time, blocks: self.edits.host.blocks() });
         self.values[index] = value;
         self.ctx.request_repaint();
     }

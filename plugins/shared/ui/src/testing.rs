@@ -20,6 +20,8 @@ pub enum Gesture {
 struct Record {
     values: Vec<f32>,
     gestures: Vec<Gesture>,
+    deaf: bool,
+    blocks: usize,
 }
 
 /// A host that keeps every call.
@@ -27,6 +29,15 @@ struct Record {
 pub struct Recorder(Arc<Mutex<Record>>);
 
 impl Recorder {
+    /// From now on edits are not echoed, as in a host that has stopped processing.
+    pub fn stop_echoing(&self) {
+        self.0.lock().unwrap().deaf = true;
+    }
+
+    pub fn process_a_block(&self) {
+        self.0.lock().unwrap().blocks += 1;
+    }
+
     /// The calls since this was last asked.
     pub fn take(&self) -> Vec<Gesture> {
         std::mem::take(&mut self.0.lock().unwrap().gestures)
@@ -62,7 +73,9 @@ impl Host for Recorder {
 
     fn set(&self, index: usize, value: f32) {
         let mut record = self.0.lock().unwrap();
-        record.values[index] = value;
+        if !record.deaf {
+            record.values[index] = value;
+        }
         record.gestures.push(Gesture::Set(index, value));
     }
 
@@ -72,6 +85,10 @@ impl Host for Recorder {
 
     fn latency_s(&self) -> f32 {
         0.0
+    }
+
+    fn blocks(&self) -> usize {
+        self.0.lock().unwrap().blocks
     }
 }
 

@@ -59,7 +59,7 @@ fn every_editor_opens_moves_and_closes_while_audio_runs() -> Result<()> {
     let _screen = SCREEN.lock();
     for bundle in every_bundle() {
         Player::new(&bundle, 2, &[])?.while_playing(&recording("tabla", 2)?, |plugin| {
-            for _ in 0..5 {
+            for _ in 0..10 {
                 let mut window = open(plugin)?;
                 assert!(window.size[0] <= 1366 && window.size[1] <= 700);
                 let first = window.pixels()?;
