@@ -265,3 +265,14 @@ fn every_instruction_set_gates_alike() {
         }
     }
 }
+
+#[test]
+fn a_click_has_its_own_velocity_and_its_hit_ends_on_any_curve() {
+    let mut click = vec![0.0; at(1.0)];
+    click[at(0.1)] = 0.1;
+    for (threshold, sharpness) in [(0.3, 40.0), (0.1, 2.0), (0.0, 200.0)] {
+        let hits = render(with(|s| (s.threshold, s.sharpness) = (threshold, sharpness)), &click).1;
+        let [(_, Hit::Start { velocity }), (_, Hit::End)] = hits[..] else { panic!("{hits:?}") };
+        assert!((velocity - 2.0 / 3.0).abs() < 1e-3, "{velocity}");
+    }
+}

@@ -69,6 +69,10 @@ impl Product for GatePlugin {
     fn configure(&mut self, values: &[f32]) {
         self.settings = self.params.settings(values);
         self.notes_open_it = self.params.note_in.get(values);
+        if !self.notes_open_it {
+            // The way out of a note whose end never came.
+            self.held_notes = HeldNotes::default();
+        }
         self.hit_key = self.params.note_out.get(values).then(|| self.params.note.get(values) as u8);
     }
 
@@ -86,7 +90,9 @@ impl Product for GatePlugin {
     }
 
     fn note(&mut self, note: Note) {
-        self.held_notes.play(note);
+        if self.notes_open_it {
+            self.held_notes.play(note);
+        }
     }
 
     fn process(
@@ -95,7 +101,7 @@ impl Product for GatePlugin {
         audio: &mut [&mut [f32]],
         mut send: impl FnMut(usize, Note),
     ) {
-        self.settings.forced_open = self.notes_open_it && self.held_notes.any();
+        self.settings.forced_open = self.held_notes.any();
         self.gate.process(&self.settings, key, audio, |at, hit| match (hit, self.hit_key) {
             (Hit::Start { velocity }, Some(key)) => {
                 send(at, Note::On { channel: 0, key, velocity })

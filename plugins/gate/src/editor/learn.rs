@@ -8,6 +8,8 @@ use egui::{Popup, PopupCloseBehavior, Rect, Slider, Ui};
 use shared_dsp::effects::gate::learn_threshold;
 
 const LISTEN_S: f32 = 4.0;
+/// Silence that lasts longer is a stopped transport, not a rest in the music.
+const LONGEST_REST_S: f32 = 0.5;
 /// A result further than this from the share asked for is reported as a miss.
 const TOLERANCE: f32 = 0.03;
 
@@ -16,11 +18,12 @@ pub struct Learn {
     /// The flux heard so far, while listening.
     heard: Option<Vec<f32>>,
     frame_s: f32,
+    silent_s: f32,
 }
 
 impl Default for Learn {
     fn default() -> Self {
-        Self { percent: 25, heard: None, frame_s: 0.0 }
+        Self { percent: 25, heard: None, frame_s: 0.0, silent_s: 0.0 }
     }
 }
 
@@ -31,11 +34,12 @@ impl Learn {
 
     pub fn feed(&mut self, frame: &Frame<GateReading>) {
         self.frame_s = frame.duration_s;
+        self.silent_s = if frame.key_peak > 0.0 { 0.0 } else { self.silent_s + frame.duration_s };
         let unfinished = self.progress().is_some_and(|done| done < 1.0);
         // The wait for the user to press play is not part of the music.
         if let Some(flux) = &mut self.heard
             && unfinished
-            && (frame.key_peak > 0.0 || !flux.is_empty())
+            && (frame.key_peak > 0.0 || !flux.is_empty() && self.silent_s < LONGEST_REST_S)
         {
             flux.push(frame.reading.flux);
         }
@@ -82,17 +86,15 @@ impl Learn {
             (self.heard.take().unwrap_or_default(), f32::from(self.percent) / 100.0);
         let learnt =
             learn_threshold(&flux, 1.0 / self.frame_s, &params.settings(controls.values()), wanted);
-        controls.set(params.threshold.index, learnt.threshold);
-        let outcome = format!(
-            "Threshold set to {:.3}: {:.0} % of the time passes.",
-            learnt.threshold,
-            100.0 * learnt.share
-        );
-        controls.notify(match (learnt.share - wanted).abs() < TOLERANCE {
-            true => Ok(outcome),
-            false => Err(format!(
-                "{outcome} No threshold comes nearer on this audio; try another Hold or Release."
-            )),
-        });
+        let (threshold, percent) = (learnt.threshold, 100.0 * learnt.share);
+        if (learnt.share - wanted).abs() >= TOLERANCE {
+            return controls.notify(Err(format!(
+                "Threshold is unchanged: the nearest is {percent:.0} % of the time, at {threshold:.3}. Try another Hold or Release."
+            )));
+        }
+        controls.set(params.threshold.index, threshold);
+        controls.notify(Ok(format!(
+            "Threshold set to {threshold:.3}: {percent:.0} % of the time passes."
+        )));
     }
 }

@@ -221,3 +221,19 @@ fn it_stops_repainting_once_the_meters_have_fallen() {
     rig.harness.run_steps(150);
     assert_eq!(rig.harness.try_run().ok(), Some(1));
 }
+
+#[test]
+fn learn_sits_out_a_stop_and_a_miss_keeps_the_threshold() {
+    let (mut rig, _, _folder) = open();
+    rig.clicks("Hold", 2);
+    rig.type_text("2 s", Key::Enter);
+    rig.host.take();
+    rig.click("Learn");
+    rig.click("Start listening");
+    play(&mut rig, 1000, 0.5);
+    play(&mut rig, 5000, 0.0);
+    assert!(rig.shows("Cancel learning"));
+    play(&mut rig, 3000, 0.5);
+    assert!(rig.shows("Threshold is unchanged"));
+    assert_eq!(rig.host.take(), []);
+}

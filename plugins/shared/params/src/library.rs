@@ -20,6 +20,8 @@ pub enum LibraryError {
     BadName,
     #[error("A factory preset has that name; choose another.")]
     FactoryName,
+    #[error("A preset of that name has just been saved elsewhere; replace it, or choose another.")]
+    Exists,
     #[error("There is no user folder to save in; set CROSSFLUX_PRESETS to one.")]
     NoFolder,
     #[error("Could not save in {}: {}", .0.display(), .1)]
@@ -61,7 +63,14 @@ impl Library {
         self.entries.clear();
         for (preset, file) in factory.chain(user) {
             match preset {
-                Ok(preset) => self.entries.push(Entry { preset, file }),
+                Ok(mut preset) => {
+                    // Presets go by name, so a copied file must not share its original's.
+                    let stem = file.as_deref().and_then(Path::file_stem).unwrap_or_default();
+                    while self.named(&preset.name).is_some() {
+                        preset.name = format!("{} ({})", preset.name, stem.display());
+                    }
+                    self.entries.push(Entry { preset, file });
+                }
                 Err(error) => {
                     let name = file.as_deref().and_then(Path::file_name).unwrap_or_default();
                     self.problems.push(format!("Preset {} was skipped: {error}", name.display()));
@@ -78,7 +87,8 @@ impl Library {
         files.retain(|f| {
             f.is_file() && f.extension().is_some_and(|e| e.eq_ignore_ascii_case("txt"))
         });
-        files.sort();
+        // A copy has the longer name, and so comes after its original.
+        files.sort_by_cached_key(|file| (file.as_os_str().len(), file.clone()));
         Ok(files)
     }
 
@@ -101,13 +111,14 @@ impl Library {
         self.entries.iter().find(|entry| entry.preset.name.to_lowercase() == name)
     }
 
-    /// Stores `values` atomically, replacing a user preset of the same name. Files are numbered and
-    /// the name is only written inside, so no name can steer the path.
+    /// Stores `values` atomically; with `replace`, over a user preset of the same name. Files are
+    /// numbered and the name is only written inside, so no name can steer the path.
     pub fn save(
         &mut self,
         manifest: &Manifest,
         name: &str,
         values: &[f32],
+        replace: bool,
     ) -> Result<(), LibraryError> {
         let name = name.trim();
         if !(1..=MAX_NAME_CHARS).contains(&name.chars().count()) || name.contains(char::is_control)
@@ -117,6 +128,7 @@ impl Library {
         self.rescan(manifest);
         let (about, replaced) = match self.named(name) {
             Some(Entry { file: None, .. }) => return Err(LibraryError::FactoryName),
+            Some(_) if !replace => return Err(LibraryError::Exists),
             Some(Entry { file, preset }) => (preset.about.clone(), file.as_deref()),
             None => (String::new(), None),
         };

@@ -124,7 +124,7 @@ fn names_stay_text_and_never_steer_the_path() {
     let mut library = Library::open(&manifest, Some(folder.clone()));
     let names = ["../../up", "/etc/x", "CON", "a = b # c", "C:\\x", "太鼓"];
     for name in names {
-        library.save(&manifest, name, &manifest.defaults()).unwrap();
+        library.save(&manifest, name, &manifest.defaults(), true).unwrap();
         let entry = library.named(name).unwrap();
         assert_eq!(
             (entry.preset.name.as_str(), entry.file.as_ref().unwrap().parent()),
@@ -132,7 +132,7 @@ fn names_stay_text_and_never_steer_the_path() {
         );
     }
     for name in ["", "x\ngain = 24", "factory"] {
-        library.save(&manifest, name, &manifest.defaults()).unwrap_err();
+        library.save(&manifest, name, &manifest.defaults(), true).unwrap_err();
     }
     assert_eq!(fs::read_dir(&folder).unwrap().count(), names.len());
     assert_eq!(fs::read_dir(root.path()).unwrap().count(), 1);
@@ -145,12 +145,19 @@ fn saving_replaces_only_the_preset_of_that_name() {
     fs::write(&damaged, "half a file").unwrap();
     let mut library = Library::open(&manifest, Some(folder.path().into()));
     let values = [0.123_456_79, 333.3, -1.0, 40.0, 1.0, 0.0];
-    library.save(&manifest, "Mine", &manifest.defaults()).unwrap();
-    library.save(&manifest, "mine", &values).unwrap();
+    library.save(&manifest, "Mine", &manifest.defaults(), true).unwrap();
+    library.save(&manifest, "mine", &values, false).unwrap_err();
+    library.save(&manifest, "mine", &values, true).unwrap();
     assert_eq!(library.entries().len(), 2);
     assert_eq!(library.named("Mine").unwrap().preset.values, values);
     assert_eq!(fs::read_to_string(damaged).unwrap(), "half a file");
     assert!(library.problems()[0].contains("preset-0001.txt"));
+
+    let [original, copy] =
+        ["preset-0002.txt", "preset-0002 copy.txt"].map(|f| folder.path().join(f));
+    fs::copy(original, copy).unwrap();
+    library.save(&manifest, "mine", &manifest.defaults(), true).unwrap();
+    assert_eq!(library.named("mine (preset-0002 copy)").unwrap().preset.values, values);
 }
 
 proptest! {

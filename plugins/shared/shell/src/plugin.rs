@@ -1,9 +1,10 @@
 use crate::host_params::{HostParam, HostParams};
+use crate::notes::SentNotes;
 use crate::product::Reading;
 use crate::signal_path::SignalPath;
 use crate::telemetry::Sender;
 use crate::window::Window;
-use crate::{Declaration, HeldNotes, Note, Product, state};
+use crate::{Declaration, Note, Product, state};
 use crossflux_params::{Common, Role};
 use nice_plug::prelude::*;
 use shared_dsp::primitives::to_samples;
@@ -45,7 +46,7 @@ pub struct Shell<P: Product> {
     values: Vec<f32>,
     telemetry: Sender<Reading<P>>,
     /// Outlives an activation, so that a restart leaves no note hanging.
-    sent_notes: HeldNotes,
+    sent_notes: SentNotes,
     active: Option<Active<P>>,
 }
 
@@ -60,7 +61,7 @@ impl<P: Product> Default for Shell<P> {
             common,
             values,
             telemetry,
-            sent_notes: HeldNotes::default(),
+            sent_notes: SentNotes::default(),
             active: None,
         }
     }
@@ -180,10 +181,12 @@ impl<P: Product> Plugin for Shell<P> {
         let Some(Active { product, path, fresh, latency, .. }) = &mut self.active else {
             return ProcessStatus::Error("the plugin is not activated");
         };
-        // A host with no room for a note has no use for the news.
+        let offer = |context: &mut _, e| ProcessContext::<Self>::try_send_event(context, e).is_ok();
+        if self.sent_notes.any() {
+            self.sent_notes.pay(0, |event| offer(context, event));
+        }
         let mut send = |context: &mut _, at: usize, note: Note| {
-            self.sent_notes
-                .send(note, at, |event| _ = ProcessContext::<Self>::try_send_event(context, event));
+            self.sent_notes.play(note, at, |event| offer(context, event));
         };
         if std::mem::take(fresh) {
             product.reset();
@@ -196,12 +199,12 @@ impl<P: Product> Plugin for Shell<P> {
         let (total, channels) = (buffer.samples(), buffer.channels().min(MAX_CHANNELS));
         let (mut start, mut event) = (0, context.next_event());
         while start < total {
-            while let Some(due) = event.take_if(|e| (e.timing() as usize).min(total - 1) <= start) {
+            while let Some(due) = event.take_if(|e| e.timing() as usize <= start) {
                 Note::from_event(due).into_iter().for_each(|note| product.note(note));
                 event = context.next_event();
             }
             let room = self.telemetry.room();
-            let next_event = event.as_ref().map_or(total, |e| (e.timing() as usize).min(total - 1));
+            let next_event = event.as_ref().map_or(total, |e| (e.timing() as usize).min(total));
             let end = next_event.min(start + room.unwrap_or(CHUNK).min(CHUNK));
 
             let mut parts = buffer.as_slice().iter_mut().map(|channel| &mut channel[start..end]);
@@ -223,9 +226,16 @@ impl<P: Product> Plugin for Shell<P> {
             }
             start = end;
         }
+        // Where a parameter moves at a note's sample, the framework puts the note at a block's end.
+        let late = event.into_iter().chain(std::iter::from_fn(|| context.next_event()));
+        late.filter_map(Note::from_event).for_each(|note| product.note(note));
         self.telemetry.count_block();
         // Not `Normal`, on which a CLAP host may stop calling while the output is quiet.
-        ProcessStatus::Tail(*latency as u32)
+        if self.sent_notes.any() {
+            ProcessStatus::KeepAlive
+        } else {
+            ProcessStatus::Tail(*latency as u32)
+        }
     }
 }
 

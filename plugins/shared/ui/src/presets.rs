@@ -138,7 +138,8 @@ impl Presets {
             !replaces && field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         ui.horizontal(|ui| {
             if ui.button(if replaces { "Replace" } else { "Save preset" }).clicked() || entered {
-                let outcome = self.library.save(controls.manifest, name, controls.values());
+                let outcome =
+                    self.library.save(controls.manifest, name, controls.values(), replaces);
                 if outcome.is_ok() {
                     self.memory.update(|memory| memory.preset = name.trim().to_owned());
                     ui.close();

@@ -11,7 +11,7 @@ const UNDERSHOOT: f64 = 1e-9;
 /// The tanh is Lambert's continued fraction, which is within 1e-4 and crosses ±1 just below ±5. So
 /// the gate shuts and opens completely.
 #[inline(always)]
-fn sigmoid(flux: f32, threshold: f32, sharpness: f32) -> f32 {
+pub(super) fn sigmoid(flux: f32, threshold: f32, sharpness: f32) -> f32 {
     let x = smaller(larger((flux - threshold) * sharpness, -5.0), 5.0);
     let square = x * x;
     let odd = x * (135_135.0 + square * (17_325.0 + square * (378.0 + square)));

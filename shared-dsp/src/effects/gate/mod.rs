@@ -130,7 +130,7 @@ impl Gate {
         self.open_gain.set(open);
         self.key_share.set(f32::from(settings.listen == Listen::Key));
         self.key.set(settings);
-        self.trigger.set_lookahead(settings.lookahead_s);
+        self.trigger.set(settings);
         let latency = self.latency(settings);
         self.delays.iter_mut().for_each(|delay| delay.set_len(latency));
         let running = 1 + usize::from(self.handover.is_some());

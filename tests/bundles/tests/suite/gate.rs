@@ -218,3 +218,18 @@ fn the_sidechain_presets_do_what_they_say() -> Result<()> {
     duck.changes(&HATS_S, 0.25..0.35, KEPT);
     Ok(())
 }
+
+#[test]
+fn a_note_beside_automation_keeps_its_sample_and_note_in_releases_it() -> Result<()> {
+    let mut player = Player::new(&gate(), 1, &["Source=Sidechain", "Range=Silence"])?;
+    let events = [
+        (1003, Event::NoteOn(60, 1.0)),
+        (1003, player.event("Hold", "10")?),
+        (9000, player.event("Note In", "Off")?),
+        (9001, player.event("Note In", "On")?),
+    ];
+    let gain = player.play(&generate(1, at(1.0), |_| 1.0), None, &events)?.remove(0);
+    assert_eq!(gain.iter().position(|&g| g > 0.0), Some(1003));
+    assert!(gain[8999] > 0.999 && gain[40_000] < 1e-4);
+    Ok(())
+}
