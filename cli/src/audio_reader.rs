@@ -1,15 +1,16 @@
-//! Streams WAV, AIFF, FLAC, Ogg Vorbis and MP3, recognised by their contents.
+//! Streams WAV, RF64, AIFF, FLAC, Ogg Vorbis and MP3, recognised by their contents.
 
+use crate::wav_header::{self, PlainWav};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::fs::File;
-use std::io::ErrorKind;
+use std::io::{Cursor, ErrorKind, Read, Seek};
 use std::path::{Path, PathBuf};
 use symphonia::core::codecs::audio::well_known::CODEC_ID_MP3;
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
 /// An audio file being read from start to end.
 pub struct AudioReader {
@@ -17,6 +18,10 @@ pub struct AudioReader {
     pub channels: usize,
     /// The length that the file declares, if it does.
     pub frames: Option<u64>,
+    /// The decoder's channels for each of the file's; the last of them is the one that counts.
+    stride: usize,
+    /// The decoder may not know the length, and so take the file's end for a truncation.
+    ends_at_eof: bool,
     path: PathBuf,
     format: Box<dyn FormatReader>,
     decoder: Box<dyn AudioDecoder>,
@@ -49,10 +54,21 @@ impl AudioReader {
 
     fn try_open(path: &Path) -> Result<Self> {
         ensure!(!path.is_dir(), "it is a folder");
-        let file = File::open(path)?;
+        let mut file = File::open(path)?;
         let metadata = file.metadata()?;
         ensure!(!metadata.is_file() || metadata.len() > 0, "the file is empty");
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
+        let mut start = Vec::new();
+        file.by_ref().take(12).read_to_end(&mut start)?;
+        let (source, wav): (Box<dyn MediaSource>, _) = if wav_header::is_wav(&start) {
+            let PlainWav { stream, frames, halved } = wav_header::simplify(file)?;
+            (Box::new(ReadOnlySource::new(stream)), Some((frames, halved)))
+        } else if file.rewind().is_ok() {
+            (Box::new(file), None)
+        } else {
+            (Box::new(ReadOnlySource::new(Cursor::new(start).chain(file))), None)
+        };
+        let stride = if let Some((_, true)) = wav { 2 } else { 1 };
+        let stream = MediaSourceStream::new(source, Default::default());
         let probe = symphonia::default::get_probe();
         let format = probe
             .probe(&Hint::new(), stream, Default::default(), Default::default())
@@ -72,10 +88,12 @@ impl AudioReader {
             channels: codec
                 .channels
                 .as_ref()
-                .map(|c| c.count())
+                .map(|c| c.count() / stride)
                 .filter(|&n| n > 0)
                 .context("it has no channels")?,
-            frames: track.num_frames.filter(|_| !guessed),
+            frames: wav.and_then(|(frames, _)| frames).or(track.num_frames.filter(|_| !guessed)),
+            stride,
+            ends_at_eof: wav.is_some(),
             path: path.to_owned(),
             decoder: decoder.map_err(explain)?,
             track: track.id,
@@ -93,7 +111,8 @@ impl AudioReader {
         let (wanted, mut filled) = (buffers.first().map_or(0, Vec::len), 0);
         while filled < wanted && !self.ended {
             let count = (self.packet.first().map_or(0, Vec::len) - self.taken).min(wanted - filled);
-            for (buffer, channel) in buffers.iter_mut().zip(self.packet.iter().cycle()) {
+            let channels = self.packet.iter().skip(self.stride - 1).step_by(self.stride);
+            for (buffer, channel) in buffers.iter_mut().zip(channels.cycle()) {
                 buffer[filled..][..count].copy_from_slice(&channel[self.taken..][..count]);
             }
             (filled, self.taken) = (filled + count, self.taken + count);
@@ -129,13 +148,18 @@ impl AudioReader {
         let packet = match self.format.next_packet() {
             Ok(Some(packet)) => packet,
             Ok(None) => return self.finish(),
+            Err(Error::IoError(io))
+                if self.ends_at_eof && io.kind() == ErrorKind::UnexpectedEof =>
+            {
+                return self.finish();
+            }
             Err(error) => return Err(explain(error)),
         };
         if packet.track_id == self.track {
             let audio = self.decoder.decode(&packet).map_err(explain)?;
             let format = (audio.spec().rate(), audio.spec().channels().count());
             ensure!(
-                format == (self.sample_rate, self.channels),
+                format == (self.sample_rate, self.channels * self.stride),
                 "its sample rate or channel count changes"
             );
             audio.copy_to_vecs_planar(&mut self.packet);

@@ -1,9 +1,15 @@
 //! The parts of the `crossflux` command. The project's tests, demo and benchmark use them too, so
 //! that they exercise the bundles that ship.
 
+pub mod analyze;
 pub mod audio_reader;
 mod automation;
 pub mod bundle;
 pub mod host;
+mod output_file;
+pub mod picture;
+mod progress;
 pub mod render;
+mod values;
+mod wav_header;
 mod wav_writer;

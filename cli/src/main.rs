@@ -1,12 +1,13 @@
 use anyhow::Result;
 use clap::Parser;
+use crossflux_cli::analyze::Analyze;
 use crossflux_cli::bundle::Bundle;
 use crossflux_cli::render::Render;
 use crossflux_params::{Library, Manifest};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-/// Runs audio files through the Crossflux plugins.
+/// Analyses audio files, and runs them through the Crossflux plugins.
 ///
 /// PLUGIN is a name such as "gate", or the path of a .clap.
 #[derive(Parser)]
@@ -19,6 +20,9 @@ enum Command {
         #[command(flatten)]
         render: Render,
     },
+    /// Prints a file's features as CSV
+    #[command(alias = "analyse")]
+    Analyze(Analyze),
     /// Lists a plugin's parameters
     Params { plugin: String },
     /// Lists a plugin's factory presets, and your own
@@ -26,16 +30,17 @@ enum Command {
 }
 
 fn list_params(manifest: &Manifest, out: &mut impl Write) -> io::Result<()> {
+    let width = manifest.specs.iter().map(|spec| spec.name.len() + 2).max().unwrap_or(0);
     for spec in &manifest.specs {
         let fixed = if spec.is_automatable() { "" } else { "; not automatable" };
         writeln!(
             out,
-            "{:<14}{}; default {}{fixed}",
+            "{:<width$}{}; default {}{fixed}",
             spec.name,
             spec.describe_range(),
             spec.format(spec.default)
         )?;
-        writeln!(out, "{:<14}{}", "", spec.help)?;
+        writeln!(out, "{:<width$}{}", "", spec.help)?;
     }
     Ok(())
 }
@@ -57,6 +62,7 @@ fn list_presets(manifest: &Manifest, out: &mut impl Write) -> io::Result<()> {
 fn run(command: Command) -> Result<()> {
     let listed = match command {
         Command::Render { plugin, render } => return render.run(&Bundle::find(&plugin)?),
+        Command::Analyze(analyze) => return analyze.run(),
         Command::Params { plugin } => {
             list_params(&Bundle::find(&plugin)?.manifest, &mut io::stdout())
         }

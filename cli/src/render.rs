@@ -4,11 +4,13 @@ use crate::audio_reader::AudioReader;
 use crate::automation::Lane;
 use crate::bundle::Bundle;
 use crate::host::Plugin;
+use crate::output_file::protect;
+use crate::progress::progress_bar;
+use crate::values::{apply, assignment, find_preset};
 use crate::wav_writer::WavWriter;
 use anyhow::{Context, Result, bail, ensure};
 use clack_extensions::render::{PluginRender, RenderMode};
-use crossflux_params::{Library, Manifest, Preset, UnknownName};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use crossflux_params::Manifest;
 use std::path::{Path, PathBuf};
 
 const BLOCK: usize = 4096;
@@ -34,32 +36,6 @@ pub struct Render {
     /// the rows of a CSV file, as in "Mix=fade.csv"; may be repeated
     #[arg(long, value_name = "NAME=POINTS")]
     pub automate: Vec<String>,
-}
-
-/// The parameter and the text of `Name=text`.
-fn assignment<'a>(manifest: &Manifest, flag: &str, text: &'a str) -> Result<(usize, &'a str)> {
-    let (name, value) = text
-        .split_once('=')
-        .with_context(|| format!("{flag} {text:?} needs the form Name=value"))?;
-    Ok((manifest.find(name)?, value.trim()))
-}
-
-/// A preset by its name, or else by its file.
-fn find_preset(manifest: &Manifest, name: &str) -> Result<Preset> {
-    let library = Library::open(manifest, Library::user_folder(manifest));
-    let names = library.entries().iter().map(|entry| entry.preset.name.as_str());
-    let path = Path::new(name);
-    match UnknownName::search("preset", name, names) {
-        Ok(index) => Ok(library.entries()[index].preset.clone()),
-        Err(_)
-            if path.exists() || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("txt")) =>
-        {
-            Preset::read(path, manifest).with_context(|| format!("cannot use the preset {name}"))
-        }
-        Err(unknown) => {
-            bail!("{}", [&[unknown.to_string()], library.problems()].concat().join("\n"))
-        }
-    }
 }
 
 impl Render {
@@ -118,13 +94,7 @@ impl Render {
             self.automate.iter().filter_map(|text| Lane::file(text.split_once('=')?.1.trim()));
         let others = [self.sidechain.as_deref(), self.preset.as_deref().map(Path::new)];
         for source in others.into_iter().flatten().chain(curves).chain([self.input.as_path()]) {
-            // This also sees through links, and other spellings of a path.
-            if self.output.is_file()
-                && source.is_file()
-                && same_file::is_same_file(source, &self.output)?
-            {
-                bail!("the output would overwrite {}; give it another name", source.display());
-            }
+            protect(source, &self.output)?;
         }
         if let Some(key) = sidechain.filter(|key| key.sample_rate != input.sample_rate) {
             bail!(
@@ -150,12 +120,7 @@ impl Render {
         if self.sidechain.is_some() {
             values[source] = from_sidechain;
         }
-        for text in &self.set {
-            let (index, value) = assignment(manifest, "--set", text)?;
-            let spec = &manifest.specs[index];
-            values[index] =
-                spec.parse(value).with_context(|| format!("cannot set {}", spec.name))?;
-        }
+        apply(manifest, &self.set, &mut values)?;
         if self.sidechain.is_none() && values[source] == from_sidechain {
             eprintln!("warning: Source is Sidechain, and with no --sidechain file that is silent");
         }
@@ -177,15 +142,4 @@ impl Render {
         }
         Ok(lanes)
     }
-}
-
-/// Shown on a terminal only, and cleared when dropped.
-fn progress_bar(frames: Option<u64>) -> Result<ProgressBar> {
-    let (bar, template) = match frames {
-        Some(frames) => (ProgressBar::new(frames), "{wide_bar} {percent} %, {eta} left"),
-        None => (ProgressBar::no_length(), "{spinner} {human_pos} frames"),
-    };
-    Ok(bar
-        .with_style(ProgressStyle::with_template(template)?)
-        .with_finish(ProgressFinish::AndClear))
 }

@@ -5,7 +5,9 @@
 
 #![forbid(unsafe_code)]
 
+pub mod constant_q;
 pub mod effects;
+pub mod features;
 pub mod flux;
 pub mod primitives;
 mod simd;

@@ -38,7 +38,11 @@ enum Task {
     /// Measures speed and the Gate's hit rates
     Bench,
     /// Takes the manual's pictures of the real editors; needs Xvfb
-    Screenshots,
+    Screenshots {
+        /// Only those whose file names start with this
+        #[arg(default_value = "")]
+        prefix: String,
+    },
     /// Rewrites the manual's parameter and preset tables
     Manual {
         /// Fails if they are out of date, and writes nothing
@@ -56,7 +60,7 @@ fn perform(task: Task) -> Result<()> {
         Task::Demo => demo::run(workspace),
         Task::Bundle => Ok(()),
         Task::Bench => bench::run(workspace),
-        Task::Screenshots => screenshots::take(workspace),
+        Task::Screenshots { prefix } => screenshots::take(workspace, &prefix),
         Task::Manual { check } => manual::update(workspace, check),
         Task::Install => install::install(&workspace.bundled()),
         Task::Uninstall => install::uninstall(&workspace.plugins()?.1),

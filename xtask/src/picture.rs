@@ -1,15 +1,11 @@
-use anyhow::{Result, anyhow};
+use anyhow::Result;
+use crossflux_cli::picture::{MUTED as BEFORE, draw, font, save};
 use plotters::prelude::*;
-use plotters::style::register_font;
-use std::fs::{self, File};
 use std::path::Path;
 
 const WIDTH: u32 = 1200;
 const ROW_HEIGHT: u32 = 190;
-const BACKGROUND: RGBColor = RGBColor(0x14, 0x17, 0x1c);
-const BEFORE: RGBColor = RGBColor(0x48, 0x51, 0x60);
 const AFTER: RGBColor = RGBColor(0xff, 0xb4, 0x54);
-const TEXT: RGBColor = RGBColor(0xe6, 0xe9, 0xee);
 
 /// One channel before and after processing.
 pub struct Comparison {
@@ -19,26 +15,12 @@ pub struct Comparison {
     pub after: Vec<f32>,
 }
 
-pub fn save(path: &Path, [width, height]: [u32; 2], rgb: &[u8]) -> Result<()> {
-    fs::create_dir_all(path.parent().unwrap_or(path))?;
-    let mut encoder = png::Encoder::new(File::create(path)?, width, height);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_compression(png::Compression::High);
-    Ok(encoder.write_header()?.write_image_data(rgb)?)
-}
-
 /// Draws each waveform after processing over the one before.
 pub fn waveforms(path: &Path, rows: &[Comparison]) -> Result<()> {
-    register_font("sans-serif", FontStyle::Normal, epaint_default_fonts::UBUNTU_LIGHT)
-        .map_err(|_| anyhow!("the font is damaged"))?;
-    let height = ROW_HEIGHT * rows.len() as u32;
-    let mut rgb = vec![0; (WIDTH * height * 3) as usize];
-    {
-        let page = BitMapBackend::with_buffer(&mut rgb, (WIDTH, height)).into_drawing_area();
-        page.fill(&BACKGROUND)?;
+    let size = [WIDTH, ROW_HEIGHT * rows.len() as u32];
+    let rgb = draw(size, |page| {
         for (area, row) in page.split_evenly((rows.len(), 1)).iter().zip(rows) {
-            let (font, rate) =
-                (("sans-serif", 17).into_font().color(&TEXT), row.sample_rate as f32);
+            let (font, rate) = (font(17), row.sample_rate as f32);
             let peak = shared_dsp::primitives::peak(&row.before);
             let mut chart = ChartBuilder::on(area)
                 .caption(format!("{}   (grey: before, orange: after)", row.title), font.clone())
@@ -59,7 +41,7 @@ pub fn waveforms(path: &Path, rows: &[Comparison]) -> Result<()> {
                 }))?;
             }
         }
-        page.present()?;
-    }
-    save(path, [WIDTH, height], &rgb)
+        Ok(())
+    })?;
+    save(path, size, &rgb)
 }

@@ -12,6 +12,8 @@ struct Shot {
     file: &'static str,
     plugin: &'static str,
     recording: &'static str,
+    /// What the sidechain gets.
+    key: &'static str,
     /// This host never restarts a plugin, so a preset's latency is set beforehand.
     settings: &'static [&'static str],
     /// Where to click first.
@@ -20,11 +22,12 @@ struct Shot {
     pointer: [i16; 2],
 }
 
-const SHOTS: [Shot; 2] = [
+const SHOTS: &[Shot] = &[
     Shot {
         file: "gate.png",
         plugin: "Gate",
         recording: "tabla",
+        key: "tabla",
         settings: &[],
         clicks: &[],
         pointer: [55, 535],
@@ -34,22 +37,54 @@ const SHOTS: [Shot; 2] = [
         file: "gate-more.png",
         plugin: "Gate",
         recording: "guitar",
+        key: "guitar",
         settings: &["Lookahead=20"],
         clicks: &[[430, 23], [380, 228], [1022, 621]],
         pointer: [225, 535],
     },
+    Shot {
+        file: "analyzer.png",
+        plugin: "Analyzer",
+        recording: "guitar",
+        key: "drums",
+        settings: &[],
+        clicks: &[],
+        pointer: [420, 215],
+    },
+    // Overlay, and the amp trigger's meter.
+    Shot {
+        file: "analyzer-overlay.png",
+        plugin: "Analyzer",
+        recording: "drone",
+        key: "drums",
+        settings: &["Source=Sidechain"],
+        clicks: &[[298, 63], [1040, 327]],
+        pointer: [400, 460],
+    },
+    // Flux plots.
+    Shot {
+        file: "analyzer-flux.png",
+        plugin: "Analyzer",
+        recording: "tabla",
+        key: "tabla",
+        settings: &[],
+        clicks: &[[150, 63]],
+        pointer: [150, 63],
+    },
 ];
 
-pub fn take(workspace: &Workspace) -> Result<()> {
+/// Takes those whose file names start with `prefix`.
+pub fn take(workspace: &Workspace, prefix: &str) -> Result<()> {
     let xvfb = Xvfb::start()?;
     // SAFETY: no other thread has been started yet. The plugin's window reads this variable.
     unsafe { std::env::set_var("DISPLAY", &xvfb.display) };
-    for shot in SHOTS {
+    for shot in SHOTS.iter().filter(|shot| shot.file.starts_with(prefix)) {
         let bundle =
             Bundle::load(&workspace.bundled().join(format!("Crossflux {}.clap", shot.plugin)))?;
         let path = workspace.root.join("docs/images").join(shot.file);
         Player::new(&bundle, 2, shot.settings)?.while_playing(
             &recording(shot.recording, 2)?,
+            &recording(shot.key, 2)?,
             |plugin| {
                 let mut window = HostWindow::open(plugin)?;
                 window.wait(plugin, 1.0)?;
@@ -61,7 +96,7 @@ pub fn take(workspace: &Workspace) -> Result<()> {
                 }
                 window.point(shot.pointer, None)?;
                 window.wait(plugin, 6.15)?;
-                crate::picture::save(
+                crossflux_cli::picture::save(
                     &path,
                     window.size.map(u32::from),
                     window.pixels()?.as_flattened(),

@@ -3,7 +3,7 @@
 mod editor;
 mod params;
 
-use crossflux_params::Spec;
+use crossflux_params::{Duty, Spec};
 use crossflux_shell::{ClapFeature, HeldNotes, Note, Product, Vst3SubCategory};
 use editor::{GateReading, GateView};
 use params::GateParams;
@@ -35,6 +35,8 @@ impl Product for GatePlugin {
     ];
     const VST3_CATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Dynamics];
+    const DUTY: Duty = Duty::Effect;
+    const NOTES: bool = true;
     const PRESETS: &'static [&'static str] = &[
         include_str!("../presets/tight-drum-room.txt"),
         include_str!("../presets/drum-punch.txt"),

@@ -94,14 +94,25 @@ impl Flux {
     /// Fills one output for each measure. `floor` is a positive amplitude for each sample, added to
     /// the denominator so that silence has no flux. All slices are as long as `floor`.
     pub fn process(&mut self, input: &[&[f32]], floor: &[f32], outputs: &mut [&mut [f32]]) {
-        dispatch!(self.instruction_set.0, simd => self.process_with(simd, input, floor, outputs));
+        self.process_from(input, 0, floor, outputs);
+    }
+
+    /// As `process`, with the input read from `start` on.
+    pub(crate) fn process_from(
+        &mut self,
+        input: &[&[f32]],
+        start: usize,
+        floor: &[f32],
+        outputs: &mut [&mut [f32]],
+    ) {
+        dispatch!(self.instruction_set.0, simd => self.process_with(simd, (input, start), floor, outputs));
     }
 
     #[inline(always)]
     fn process_with<S: Simd>(
         &mut self,
         simd: S,
-        input: &[&[f32]],
+        (input, start): (&[&[f32]], usize),
         floor: &[f32],
         outputs: &mut [&mut [f32]],
     ) {
@@ -113,7 +124,13 @@ impl Flux {
                 (done..done + len, self.filled..self.filled + (phase + len) / step_len);
             let floors = &mut self.work.floors.as_flattened_mut()[steps.clone()];
             let energies = &mut self.energies.by_step[steps.clone()];
-            self.front_end.process(simd, (input, floor), block.clone(), (energies, floors));
+            let samples = start + block.start..start + block.end;
+            self.front_end.process(
+                simd,
+                (input, samples),
+                &floor[block.clone()],
+                (energies, floors),
+            );
 
             let span = Span::covering(steps.start, steps.end);
             if !steps.is_empty() {

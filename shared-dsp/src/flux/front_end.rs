@@ -57,15 +57,15 @@ impl FrontEnd {
     pub fn process<S: Simd>(
         &mut self,
         simd: S,
-        (input, floor): (&[&[f32]], &[f32]),
-        block: Range<usize>,
+        (input, block): (&[&[f32]], Range<usize>),
+        floor: &[f32],
         (step_energies, step_floors): (&mut [[f32; BANDS]], &mut [f32]),
     ) {
         let input = &input[..input.len().min(self.states.len())];
         self.count_voices(input, block.clone());
         // Energies are summed, not averaged, so that a channel can come or go without a jump.
         // Measures are ratios, so only the floor has to follow the number of channels.
-        let (floor, first_end) = (&floor[block.clone()], self.step_len - self.phase - 1);
+        let first_end = self.step_len - self.phase - 1;
         let scaled = |i: usize| floor[i] * larger(self.voices[i], 1.0).sqrt();
         if self.step_len == 1 {
             (0..floor.len()).zip(step_floors).for_each(|(i, floor)| *floor = scaled(i));

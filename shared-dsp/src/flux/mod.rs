@@ -8,12 +8,14 @@ mod engine;
 mod filters;
 mod front_end;
 mod measure;
+mod record;
 mod tile;
 
 pub use bank::Bank;
 pub use dissonance::Dissonance;
 pub use engine::Flux;
 pub use measure::Measure;
+pub use record::{FluxRecord, FluxWindow};
 
 /// Octave bands from 100 Hz to 12.8 kHz (section 2): one SIMD lane each.
 const BANDS: usize = 8;

@@ -1,6 +1,7 @@
 //! The engine works on tiles of eight steps by eight bands. Filters run with a band in each lane;
 //! after a transpose, each band's own delays are plain loads and sums across bands are vertical.
 
+pub(super) use crate::primitives::vector::load;
 use fearless_simd::{Simd, SimdBase, f32x8};
 
 pub(super) const TILE: usize = 8;
@@ -30,11 +31,6 @@ impl Span {
     pub fn tiles(self) -> std::ops::Range<usize> {
         self.start..self.end
     }
-}
-
-#[inline(always)]
-pub(super) fn load<S: Simd>(simd: S, tile: &Tile) -> f32x8<S> {
-    f32x8::load_array_ref(simd, tile)
 }
 
 #[inline(always)]

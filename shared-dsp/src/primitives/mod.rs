@@ -1,16 +1,23 @@
 //! Small building blocks that processors share.
 
+mod block_filter;
 mod delay;
 mod peak_hold;
 mod ramp;
+mod resampler;
 mod sliding_sum;
 mod svf;
+mod tape;
+pub(crate) mod vector;
 
+pub(crate) use block_filter::{BlockFilter, ORDER};
 pub use delay::Delay;
 pub(crate) use peak_hold::PeakHold;
 pub use ramp::Ramp;
+pub(crate) use resampler::{Resampler, low_pass_kernel};
 pub(crate) use sliding_sum::SlidingSum;
 pub(crate) use svf::{Svf, SvfTuning};
+pub(crate) use tape::Tape;
 
 /// +60 dBFS. No audio is louder, and sums of its square stay far from overflow.
 const LOUDEST_SAMPLE: f32 = 1e3;

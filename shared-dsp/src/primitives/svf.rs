@@ -67,3 +67,13 @@ impl<const N: usize> Svf<N> {
         self.tick(tuning, x, |x, band, low| x - band - low)
     }
 }
+
+impl Svf<1> {
+    /// Runs `tick` on the filter that these two numbers are the state of.
+    pub fn with_state(state: &mut [f32], tick: impl FnOnce(&mut Self) -> [f32; 1]) -> f32 {
+        let mut filter = Self { band: [state[0]], low: [state[1]] };
+        let [y] = tick(&mut filter);
+        (state[0], state[1]) = (filter.band[0], filter.low[0]);
+        y
+    }
+}

@@ -95,21 +95,25 @@ impl Player {
         Ok(output.into_iter().map(|channel| channel[latency..].to_vec()).collect())
     }
 
-    /// Loops `input` in real time on an audio thread while `main_thread` runs. Returns that one's
+    /// Loops `input` and `key` in real time on an audio thread while `main_thread` runs. Returns that one's
     /// result, and the plugin's events.
     pub fn while_playing<T>(
         &mut self,
         input: &Audio,
+        key: &Audio,
         main_thread: impl FnOnce(&mut Plugin) -> Result<T>,
     ) -> Result<(T, Vec<Event>)> {
         let (Self { processor, plugin }, (stop, stopped)) = (self, mpsc::channel::<()>());
         std::thread::scope(|scope| {
             let audio_thread = scope.spawn(move || -> Result<Vec<Event>> {
                 let (mut events, mut due) = (Vec::new(), Instant::now());
-                for start in (0..=input[0].len() - 441).step_by(441).cycle() {
-                    let mut block: Audio =
-                        input.iter().map(|c| c[start..start + 441].to_vec()).collect();
-                    let key = block.clone();
+                for start in (0..).step_by(441) {
+                    let [mut block, key] = [input, key].map(|audio| -> Audio {
+                        audio
+                            .iter()
+                            .map(|c| (start..start + 441).map(|i| c[i % c.len()]).collect())
+                            .collect()
+                    });
                     events.extend(
                         processor
                             .process(&mut block, Some(&key), 0..441, &[])?

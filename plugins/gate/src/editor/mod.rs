@@ -74,9 +74,9 @@ impl View for GateView {
         scope.right_top() + vec2(-GAP, 6.0)
     }
 
-    fn groups(&self, values: &[f32]) -> Vec<Group> {
+    fn groups(&self, controls: &Controls<'_>) -> Vec<Group> {
         let (p, common) = (&self.params, &self.common);
-        let gains = match p.mode.get(values) {
+        let gains = match p.mode.get(controls.values()) {
             Mode::Shape => vec![p.attack_gain.index, p.sustain_gain.index],
             _ => vec![p.range.index],
         };
@@ -84,6 +84,7 @@ impl View for GateView {
             Group {
                 title: "Detect",
                 width: 4.9,
+                menu: None,
                 choices: vec![common.source.index, p.detector.index],
                 knobs: vec![
                     p.threshold.index,
@@ -96,31 +97,41 @@ impl View for GateView {
             Group {
                 title: "Shape",
                 width: 4.9,
+                menu: None,
                 choices: vec![p.mode.index],
                 knobs: [vec![p.attack.index, p.hold.index, p.release.index], gains].concat(),
             },
             Group {
                 title: "Output",
                 width: 3.0,
+                menu: None,
                 choices: vec![p.listen.index],
-                knobs: vec![common.mix.index, common.output.index],
+                knobs: common.levels(),
             },
         ]
     }
 
-    fn more_groups(&self, _: &[f32]) -> Vec<Group> {
+    fn more_groups(&self, _: &Controls<'_>) -> Vec<Group> {
         let p = &self.params;
         vec![
             Group {
                 title: "Sensitivity",
                 width: 4.9,
+                menu: None,
                 choices: vec![p.linked.index],
                 knobs: vec![p.floor.index, p.memory.index, p.hysteresis.index],
             },
-            Group { title: "Timing", width: 4.9, choices: vec![], knobs: vec![p.lookahead.index] },
+            Group {
+                title: "Timing",
+                width: 4.9,
+                menu: None,
+                choices: vec![],
+                knobs: vec![p.lookahead.index],
+            },
             Group {
                 title: "MIDI",
                 width: 3.0,
+                menu: None,
                 choices: vec![p.note_in.index, p.note_out.index],
                 knobs: vec![p.note.index],
             },

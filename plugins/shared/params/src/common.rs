@@ -1,4 +1,4 @@
-use crate::{Choice, Number, Options, Role, Switch, Unit, parameters};
+use crate::{Choice, Declare, Number, Options, Role, Spec, Switch, Unit};
 
 /// The signal that a plugin listens to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,16 +10,46 @@ pub enum Source {
 const SOURCES: Options<Source> =
     &[(Source::Input, "input", "Input"), (Source::Sidechain, "sidechain", "Sidechain")];
 
-parameters! {
-    /// The parameters that every effect has, and that the shell acts on.
-    pub struct Common {
-        source: Choice<Source> = choice("source", "Source", SOURCES)
-            .help("Listen to this track, or to another one routed to the sidechain."),
-        mix: Number = number("mix", "Mix", 100.0, 0.0..=100.0, Unit::Percent)
-            .help("The share of processed sound; the rest is the input, in time with it."),
-        output: Number = number("output", "Output", 0.0, -24.0..=24.0, Unit::Decibels)
-            .help("The gain after the mix."),
-        bypass: Switch = switch("bypass", "Bypass", false).role(Role::Bypass)
-            .help("Passes the input unchanged, at the same latency."),
+/// What a plugin does with the audio on its track.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Duty {
+    /// Changes it, and has `Mix` and `Output`.
+    Effect,
+    /// Passes it bit for bit, with no latency.
+    Listener,
+}
+
+/// The parameters that the shell acts on.
+#[derive(Clone, Copy)]
+pub struct Common {
+    pub source: Choice<Source>,
+    pub mix: Option<Number>,
+    pub output: Option<Number>,
+    pub bypass: Switch,
+}
+
+impl Common {
+    pub fn declare(specs: &mut Vec<Spec>, duty: Duty) -> Self {
+        Self {
+            source: Declare::choice(specs, "source", "Source", SOURCES)
+                .help("Listen to this track, or to another one routed to the sidechain."),
+            mix: (duty == Duty::Effect).then(|| {
+                Declare::number(specs, "mix", "Mix", 100.0, 0.0..=100.0, Unit::Percent)
+                    .help("The share of processed sound; the rest is the input, in time with it.")
+            }),
+            output: (duty == Duty::Effect).then(|| {
+                Declare::number(specs, "output", "Output", 0.0, -24.0..=24.0, Unit::Decibels)
+                    .help("The gain after the mix.")
+            }),
+            bypass: Declare::switch(specs, "bypass", "Bypass", false)
+                .role(Role::Bypass)
+                .help("Passes the input unchanged, at the same latency."),
+        }
+    }
+
+    /// The indices of `Mix` and `Output`, as far as the plugin has them.
+    pub fn levels(&self) -> Vec<usize> {
+        [self.mix, self.output].into_iter().flatten().map(|number| number.index).collect()
     }
 }

@@ -59,13 +59,19 @@ impl<'a, Handle> Declare<'a, Handle> {
         default: f32,
         handle: Handle,
     ) -> Self {
-        let (id, name) = (id.to_owned(), name.to_owned());
-        let spec = Spec { id, name, help: String::new(), kind, default, role: Role::Sound };
+        let [id, name, label] = [id, name, name].map(str::to_owned);
+        let spec = Spec { id, name, label, help: String::new(), kind, default, role: Role::Sound };
         Self { specs, spec, handle }
     }
 
     pub fn role(mut self, role: Role) -> Self {
         self.spec.role = role;
+        self
+    }
+
+    /// A shorter name for its knob.
+    pub fn label(mut self, label: &str) -> Self {
+        self.spec.label = label.to_owned();
         self
     }
 
@@ -90,7 +96,7 @@ impl<'a> Declare<'a, Number> {
         let per_base_unit = match unit {
             Unit::Percent => 100.0,
             Unit::Milliseconds => 1000.0,
-            Unit::None | Unit::Decibels | Unit::Hertz => 1.0,
+            _ => 1.0,
         };
         let handle = Number { index: specs.len(), per_base_unit };
         Self::new(specs, [id, name], Kind::Number(range), default, handle)

@@ -11,10 +11,10 @@ mod spec;
 mod text_file;
 mod value_text;
 
-pub use common::{Common, Source};
+pub use common::{Common, Duty, Source};
 pub use declare::{Choice, Declare, Number, Options, Switch};
 pub use library::{Entry, Library, LibraryError};
 pub use preset::{Preset, PresetError};
 pub use spec::{Alternative, Kind, Manifest, Range, Role, Spec, Unit, UnknownName};
-pub use text_file::{TextFileError, read_text};
+pub use text_file::{TextFileError, read_text, write_numbered};
 pub use value_text::{ValueError, parse_seconds};

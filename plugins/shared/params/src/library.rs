@@ -1,5 +1,6 @@
-use crate::{Manifest, Preset};
-use std::io::{self, Write};
+use crate::text_file::replace_text;
+use crate::{Manifest, Preset, write_numbered};
+use std::io;
 use std::path::{Path, PathBuf};
 
 const MAX_NAME_CHARS: usize = 80;
@@ -135,26 +136,12 @@ impl Library {
         let folder = self.folder.as_deref().ok_or(LibraryError::NoFolder)?;
         let text =
             Preset { name: name.to_owned(), about, values: values.to_vec() }.to_text(manifest);
-        write(folder, replaced, &text).map_err(|e| LibraryError::Io(folder.to_owned(), e))?;
+        let written = match replaced {
+            Some(file) => replace_text(folder, file, &text),
+            None => write_numbered(folder, "preset", "txt", &text).map(drop),
+        };
+        written.map_err(|e| LibraryError::Io(folder.to_owned(), e))?;
         self.rescan(manifest);
         Ok(())
-    }
-}
-
-fn write(folder: &Path, replaced: Option<&Path>, text: &str) -> io::Result<()> {
-    std::fs::create_dir_all(folder)?;
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
-    file.write_all(text.as_bytes())?;
-    file.as_file().sync_all()?;
-    if let Some(path) = replaced {
-        return file.persist(path).map(drop).map_err(|failed| failed.error);
-    }
-    let mut number = 1;
-    loop {
-        match file.persist_noclobber(folder.join(format!("preset-{number:04}.txt"))) {
-            Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => file = taken.file,
-            other => return other.map(drop).map_err(|failed| failed.error),
-        }
-        number += 1;
     }
 }

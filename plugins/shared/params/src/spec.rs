@@ -9,6 +9,8 @@ pub enum Unit {
     Decibels,
     Milliseconds,
     Hertz,
+    Semitones,
+    Octaves,
 }
 
 /// The values that a number can take.
@@ -62,6 +64,8 @@ pub struct Spec {
     /// Never changes once released.
     pub id: String,
     pub name: String,
+    /// Under its knob, where its group says the rest.
+    pub label: String,
     /// One plain sentence, for the editor's footer and the manual.
     pub help: String,
     pub kind: Kind,

@@ -1,6 +1,7 @@
 use encoding_rs::{Encoding, UTF_8};
-use std::io::Read;
-use std::path::Path;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
 
 /// Why a file that a person may have edited could not be read as text.
 #[derive(Debug, thiserror::Error)]
@@ -27,5 +28,37 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, TextFileError> {
     match text.find(|c| c == '\0' || damaged && c == char::REPLACEMENT_CHARACTER) {
         Some(at) => Err(TextFileError::NotText(text[..at].matches('\n').count() + 1)),
         None => Ok(text),
+    }
+}
+
+/// `text` on disk under a temporary name.
+fn stage(folder: &Path, text: &str) -> io::Result<NamedTempFile> {
+    std::fs::create_dir_all(folder)?;
+    let mut file = NamedTempFile::new_in(folder)?;
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    Ok(file)
+}
+
+/// Replaces a file of `folder` in one step.
+pub(crate) fn replace_text(folder: &Path, file: &Path, text: &str) -> io::Result<()> {
+    stage(folder, text)?.persist(file).map(drop).map_err(|failed| failed.error)
+}
+
+/// Writes a new file, whole or not at all, under the first free name such as `stem-0001.extension`.
+pub fn write_numbered(
+    folder: &Path,
+    stem: &str,
+    extension: &str,
+    text: &str,
+) -> io::Result<PathBuf> {
+    let (mut file, mut number) = (stage(folder, text)?, 1);
+    loop {
+        let path = folder.join(format!("{stem}-{number:04}.{extension}"));
+        match file.persist_noclobber(&path) {
+            Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => file = taken.file,
+            other => return other.map(|_| path).map_err(|failed| failed.error),
+        }
+        number += 1;
     }
 }

@@ -29,6 +29,8 @@ impl Unit {
             Self::Decibels => " dB",
             Self::Milliseconds => " ms",
             Self::Hertz => " Hz",
+            Self::Semitones => " st",
+            Self::Octaves => " oct",
         }
     }
 
@@ -42,6 +44,10 @@ impl Unit {
                 (&[("ms", 1.0), ("s", 1e3), ("sec", 1e3), ("k", 1e3)], " in ms or s")
             }
             Self::Hertz => (&[("hz", 1.0), ("khz", 1e3), ("k", 1e3)], " in Hz or kHz"),
+            Self::Semitones => {
+                (&[("st", 1.0), ("semitone", 1.0), ("semitones", 1.0)], " of semitones")
+            }
+            Self::Octaves => (&[("oct", 1.0), ("octave", 1.0), ("octaves", 1.0)], " of octaves"),
         }
     }
 }
@@ -69,7 +75,9 @@ impl Range {
         // Rounding first makes 9.996 read as 10 does; adding zero drops the sign of −0.
         let value = (value * scale).round() / scale + 0.0;
         self.label(value).unwrap_or_else(|| {
-            let gain = self.unit == Unit::Decibels && self.min < 0.0 && value > 0.0;
+            let gain = matches!(self.unit, Unit::Decibels | Unit::Semitones)
+                && self.min < 0.0
+                && value > 0.0;
             let (sign, decimals) = (if gain { "+" } else { "" }, self.decimals(value));
             format!("{sign}{value:.decimals$}{}", self.unit.symbol())
         })

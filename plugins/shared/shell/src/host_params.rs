@@ -107,7 +107,7 @@ pub(crate) struct HostParams {
 }
 
 impl HostParams {
-    pub fn new(manifest: Manifest) -> Self {
+    pub fn new(manifest: Manifest, window_size: [f32; 2]) -> Self {
         let (changed, repaint) = (Arc::new(AtomicBool::new(false)), RepaintNotifier::new());
         let on_change = {
             let (changed, repaint) = (changed.clone(), repaint.clone());
@@ -121,7 +121,7 @@ impl HostParams {
         Self {
             manifest: Arc::new(manifest),
             list,
-            memory: SharedMemory::default(),
+            memory: SharedMemory::new(window_size),
             repaint,
             changed,
         }

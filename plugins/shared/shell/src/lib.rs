@@ -12,6 +12,7 @@ mod plugin;
 mod product;
 mod signal_path;
 mod state;
+mod tap;
 mod telemetry;
 mod window;
 

@@ -6,6 +6,7 @@ use crate::telemetry::Sender;
 use crate::window::Window;
 use crate::{Declaration, Note, Product, state};
 use crossflux_params::{Common, Role};
+use crossflux_ui::View;
 use nice_plug::prelude::*;
 use shared_dsp::primitives::to_samples;
 use shared_dsp::{CHUNK, MAX_CHANNELS};
@@ -53,8 +54,9 @@ pub struct Shell<P: Product> {
 impl<P: Product> Default for Shell<P> {
     fn default() -> Self {
         let Declaration { manifest, params, common } = Declaration::<P>::new();
-        let (values, host_params) = (manifest.defaults(), Arc::new(HostParams::new(manifest)));
-        let telemetry = Sender::new(host_params.repaint.clone());
+        let (values, host_params) =
+            (manifest.defaults(), Arc::new(HostParams::new(manifest, P::View::SIZE)));
+        let telemetry = Sender::new(host_params.repaint.clone(), P::View::HEARS_S);
         Self {
             host_params,
             params,
@@ -102,8 +104,8 @@ impl<P: Product> Plugin for Shell<P> {
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
         &[layout("Stereo", &[new_nonzero_u32(2)]), layout("Mono", &[new_nonzero_u32(1)])];
-    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
-    const MIDI_OUTPUT: MidiConfig = MidiConfig::Basic;
+    const MIDI_INPUT: MidiConfig = if P::NOTES { MidiConfig::Basic } else { MidiConfig::None };
+    const MIDI_OUTPUT: MidiConfig = Self::MIDI_INPUT;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     /// Room for an automation point on every sample of a long block; more would allocate.
     const INPUT_EVENT_CAPACITY: usize = 8192;
@@ -148,7 +150,7 @@ impl<P: Product> Plugin for Shell<P> {
         product.configure(&self.values);
         let latency = product.latency();
         context.set_latency_samples(latency as u32);
-        self.telemetry.set_sample_rate(sample_rate);
+        self.telemetry.set_format(sample_rate, channels);
         self.telemetry.set_latency(latency as f32 / sample_rate);
         let path =
             SignalPath::new(sample_rate, channels, to_samples(P::MAX_LATENCY_S, sample_rate));
@@ -212,7 +214,11 @@ impl<P: Product> Plugin for Shell<P> {
                 std::array::from_fn(|_| parts.next().unwrap_or_default());
             let audio = &mut audio[..channels];
             // A sidechain that the host leaves out keeps an old length.
-            path.before(audio, |channel| sidechain.get(channel)?.get(start..end));
+            let sidechain = |channel: usize| sidechain.get(channel)?.get(start..end);
+            if room.is_some() {
+                self.telemetry.tap.send(audio, sidechain);
+            }
+            path.before(audio, sidechain);
             product.process(&path.key(end - start)[..channels], audio, |at, note| {
                 if !(bypassed && matches!(note, Note::On { .. })) {
                     send(context, start + at, note);

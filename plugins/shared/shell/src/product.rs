@@ -1,5 +1,5 @@
 use crate::{ClapFeature, Note, Vst3SubCategory};
-use crossflux_params::{Common, Manifest, Spec};
+use crossflux_params::{Common, Duty, Manifest, Spec};
 use crossflux_ui::View;
 use std::ffi::CString;
 
@@ -16,6 +16,9 @@ pub trait Product: Send + Sized + 'static {
     const DESCRIPTION: &'static str;
     const CLAP_FEATURES: &'static [ClapFeature];
     const VST3_CATEGORIES: &'static [Vst3SubCategory];
+    const DUTY: Duty;
+    /// Whether it has MIDI ports.
+    const NOTES: bool;
     /// The text of each factory preset.
     const PRESETS: &'static [&'static str];
     /// The most that `latency` can be, in seconds.
@@ -37,12 +40,14 @@ pub trait Product: Send + Sized + 'static {
     fn latency(&self) -> usize;
 
     /// Whether the user is listening in on something, which `Mix` must not dilute.
-    fn is_monitoring(&self) -> bool;
+    fn is_monitoring(&self) -> bool {
+        false
+    }
 
     fn reset(&mut self);
 
     /// Takes an incoming note, just before the sample that it belongs to.
-    fn note(&mut self, note: Note);
+    fn note(&mut self, _: Note) {}
 
     /// Processes `audio` in place. `key` is the input or the sidechain, as `Source` says, and just
     /// as wide and long. `send` takes an outgoing note and its offset into the block.
@@ -64,7 +69,7 @@ pub struct Declaration<P: Product> {
 impl<P: Product> Declaration<P> {
     pub fn new() -> Self {
         let mut specs = Vec::new();
-        let (params, common) = (P::declare(&mut specs), Common::declare(&mut specs));
+        let (params, common) = (P::declare(&mut specs), Common::declare(&mut specs, P::DUTY));
         let presets = P::PRESETS.iter().map(|&text| text.to_owned()).collect();
         Self { manifest: Manifest { id: P::ID.to_owned(), specs, presets }, params, common }
     }

@@ -13,6 +13,8 @@ pub(crate) struct SignalPath {
     /// Mix, output gain and bypass come down to these two.
     dry_gain: Ramp,
     wet_gain: Ramp,
+    /// The two always sum to 1.
+    unity: bool,
 }
 
 impl SignalPath {
@@ -24,16 +26,18 @@ impl SignalPath {
             sidechain_share: Ramp::new(sample_rate),
             dry_gain: Ramp::new(sample_rate),
             wet_gain: Ramp::new(sample_rate),
+            unity: false,
         }
     }
 
     pub fn configure(&mut self, common: &Common, values: &[f32], latency: usize, monitoring: bool) {
         self.sidechain_share.set(f32::from(common.source.get(values) == Source::Sidechain));
-        let mix = if monitoring { 1.0 } else { common.mix.get(values) };
+        let mix = common.mix.filter(|_| !monitoring).map_or(1.0, |mix| mix.get(values));
         let (mix, gain) = match common.bypass.get(values) {
             true => (0.0, 1.0),
-            false => (mix, db_to_gain(common.output.get(values))),
+            false => (mix, common.output.map_or(1.0, |db| db_to_gain(db.get(values)))),
         };
+        self.unity = common.output.is_none();
         self.dry_gain.set((1.0 - mix) * gain);
         self.wet_gain.set(mix * gain);
         self.dry_delays.iter_mut().for_each(|delay| delay.set_len(latency));
@@ -99,9 +103,13 @@ impl SignalPath {
             let pairs = audio.iter_mut().zip(dry);
             match (dry_gain.steady(), wet_gain.steady()) {
                 (Some(0.0), Some(1.0)) => {}
+                (Some(1.0), Some(0.0)) => pairs.for_each(|(x, dry)| *x = *dry),
                 (Some(a), Some(b)) => pairs.for_each(|(x, dry)| *x = dry * a + *x * b),
-                _ => pairs
-                    .for_each(|(x, dry)| *x = dry * dry_gain.advance() + *x * wet_gain.advance()),
+                _ => pairs.for_each(|(x, dry)| {
+                    let mixed = dry * dry_gain.advance() + *x * wet_gain.advance();
+                    // At unity gain, a fade between equal samples must not round them.
+                    *x = if self.unity && x == dry { *x } else { mixed };
+                }),
             }
             (self.dry_gain, self.wet_gain) = (dry_gain, wet_gain);
         }

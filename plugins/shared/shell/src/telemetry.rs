@@ -1,5 +1,6 @@
 //! The one-way link from the audio thread to an open editor.
 
+use crate::tap::{TapReceiver, TapSender, tap};
 use crossflux_ui::{Extent, Frame, HISTORY_S};
 use nice_plug::prelude::AtomicF32;
 use nice_plug_egui::RepaintNotifier;
@@ -16,6 +17,7 @@ const QUEUE_LEN: usize = 4096;
 pub(crate) struct Receiver<R> {
     /// Locked by editors only.
     pub frames: Mutex<rtrb::Consumer<Frame<R>>>,
+    pub tap: Mutex<TapReceiver>,
     pub open_editors: AtomicUsize,
     pub latency_s: AtomicF32,
     pub blocks: AtomicUsize,
@@ -24,6 +26,7 @@ pub(crate) struct Receiver<R> {
 /// The audio thread's end.
 pub(crate) struct Sender<R> {
     pub receiver: Arc<Receiver<R>>,
+    pub tap: TapSender,
     frames: rtrb::Producer<Frame<R>>,
     repaint: RepaintNotifier,
     frame: Frame<R>,
@@ -33,19 +36,31 @@ pub(crate) struct Sender<R> {
 }
 
 impl<R: Copy + Default> Sender<R> {
-    pub fn new(repaint: RepaintNotifier) -> Self {
+    pub fn new(repaint: RepaintNotifier, hears_s: f32) -> Self {
+        let (tap, tap_receiver) = tap(repaint.clone(), hears_s);
         let (frames, consumer) = rtrb::RingBuffer::new(QUEUE_LEN);
         let receiver = Arc::new(Receiver {
             frames: Mutex::new(consumer),
+            tap: Mutex::new(tap_receiver),
             open_editors: AtomicUsize::new(0),
             latency_s: AtomicF32::new(0.0),
             blocks: AtomicUsize::new(0),
         });
         let frame = Frame::default();
-        Self { receiver, frames, repaint, frame, frame_len: 1, filled: 0, silent_s: f32::INFINITY }
+        Self {
+            receiver,
+            tap,
+            frames,
+            repaint,
+            frame,
+            frame_len: 1,
+            filled: 0,
+            silent_s: f32::INFINITY,
+        }
     }
 
-    pub fn set_sample_rate(&mut self, sample_rate: f32) {
+    pub fn set_format(&mut self, sample_rate: f32, channels: usize) {
+        self.tap.set_format(sample_rate, channels);
         (self.frame_len, self.filled) = (to_samples(FRAME_S, sample_rate).max(1), 0);
         self.frame = Frame { duration_s: self.frame_len as f32 / sample_rate, ..Frame::default() };
     }

@@ -75,6 +75,9 @@ impl<P: Product> App<P> {
         if let Ok(mut frames) = telemetry.frames.lock() {
             while frames.pop().is_ok() {}
         }
+        if let Ok(mut tap) = telemetry.tap.lock() {
+            tap.receive();
+        }
         telemetry.open_editors.fetch_add(1, Ordering::Relaxed);
         let editor = Editor::new(
             P::View::new(window.params, window.common),
@@ -112,6 +115,11 @@ impl<P: Product> NiceEguiApp for App<P> {
             std::iter::from_fn(|| frames.pop().ok())
                 .take(waiting)
                 .for_each(|f| self.editor.feed(&f));
+        }
+        if let Ok(mut tap) = self.telemetry.tap.lock()
+            && let Some(sound) = tap.receive()
+        {
+            self.editor.hear(&sound);
         }
         self.editor.show(ui);
     }

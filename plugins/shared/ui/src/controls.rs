@@ -1,3 +1,4 @@
+use crate::SharedMemory;
 use crossflux_params::{Manifest, Role, Spec};
 use egui::{Color32, Id, Response, WidgetInfo};
 
@@ -36,6 +37,7 @@ struct Sent {
 /// What editing keeps from one frame to the next.
 pub(crate) struct Edits {
     host: Box<dyn Host>,
+    memory: SharedMemory,
     drag: Option<Drag>,
     unechoed: Vec<Option<Sent>>,
     notice: Option<(String, bool, f64)>,
@@ -44,8 +46,15 @@ pub(crate) struct Edits {
 }
 
 impl Edits {
-    pub fn new(host: Box<dyn Host>, parameters: usize) -> Self {
-        Self { host, drag: None, unechoed: vec![None; parameters], notice: None, typing: None }
+    pub fn new(host: Box<dyn Host>, parameters: usize, memory: SharedMemory) -> Self {
+        Self {
+            host,
+            memory,
+            drag: None,
+            unechoed: vec![None; parameters],
+            notice: None,
+            typing: None,
+        }
     }
 }
 
@@ -62,6 +71,8 @@ impl Drop for Edits {
 pub struct Controls<'a> {
     pub manifest: &'a Manifest,
     pub accent: Color32,
+    /// Whether the picture is frozen.
+    pub paused: bool,
     pub(crate) edits: &'a mut Edits,
     values: Vec<f32>,
     ctx: egui::Context,
@@ -92,8 +103,17 @@ impl<'a> Controls<'a> {
             values[drag.index] = manifest.specs[drag.index].from_position(drag.position);
         }
         let ctx = ctx.clone();
-        let mut controls =
-            Self { manifest, accent, edits, values, ctx, time, hint: None, warning: None };
+        let mut controls = Self {
+            manifest,
+            accent,
+            paused: false,
+            edits,
+            values,
+            ctx,
+            time,
+            hint: None,
+            warning: None,
+        };
         controls.finish_drag();
         controls
     }
@@ -105,6 +125,19 @@ impl<'a> Controls<'a> {
     /// Every parameter's value, for a handle's `get`.
     pub fn values(&self) -> &[f32] {
         &self.values
+    }
+
+    /// What was last remembered under this key, in this window or in the stored state.
+    pub fn recall(&self, key: &str) -> Option<String> {
+        let mut text = None;
+        self.edits.memory.update(|memory| text = memory.view.get(key).cloned());
+        text
+    }
+
+    /// Keeps a choice that changes only the picture. Keys are for good.
+    pub fn remember(&mut self, key: &str, text: &str) {
+        self.edits.memory.update(|memory| _ = memory.view.insert(key.to_owned(), text.to_owned()));
+        self.ctx.request_repaint();
     }
 
     pub(crate) fn latency_s(&self) -> f32 {

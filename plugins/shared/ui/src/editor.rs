@@ -5,7 +5,7 @@ use crate::meters::{self, Meters};
 use crate::presets::Presets;
 use crate::theme::{self, BACKGROUND, DIM, GAP, MUTED, WARNING};
 use crate::widgets::{Button, Icon};
-use crate::{Controls, Frame, HISTORY_S, Host, MIN_SIZE, SharedMemory, View, header};
+use crate::{Controls, Frame, HISTORY_S, Host, MIN_SIZE, SharedMemory, Sound, View, header};
 use crossflux_params::{Common, Library, Manifest, Source};
 use egui::{Align2, CursorIcon, Rect, Role, ScrollArea, Sense, Stroke, Ui, Vec2, ViewportCommand};
 use egui::{WidgetInfo, pos2, vec2};
@@ -41,7 +41,7 @@ impl<V: View> Editor<V> {
         Self {
             view,
             common,
-            edits: Edits::new(Box::new(host), manifest.specs.len()),
+            edits: Edits::new(Box::new(host), manifest.specs.len(), memory.clone()),
             presets: Presets {
                 library: Library::open(&manifest, preset_folder),
                 memory,
@@ -71,6 +71,10 @@ impl<V: View> Editor<V> {
         };
     }
 
+    pub fn hear(&mut self, sound: &Sound<'_>) {
+        self.view.hear(sound, self.paused);
+    }
+
     pub fn show(&mut self, ui: &mut Ui) {
         let window = ui.max_rect();
         ui.painter().rect_filled(window, 0.0, BACKGROUND);
@@ -85,9 +89,10 @@ impl<V: View> Editor<V> {
 
     fn lay_out(&mut self, ui: &mut Ui, rect: Rect) {
         let controls = &mut Controls::new(ui.ctx(), &self.manifest, V::ACCENT, &mut self.edits);
+        controls.paused = self.paused;
         let more = self.presets.memory.get().more;
-        let mut rows = vec![self.view.groups(controls.values())];
-        rows.extend(more.then(|| self.view.more_groups(controls.values())));
+        let mut rows = vec![self.view.groups(controls)];
+        rows.extend(more.then(|| self.view.more_groups(controls)));
 
         let (top, rest) = rect.split_top_bottom_at_y(rect.top() + header::HEIGHT);
         let (rest, footer) = rest.split_top_bottom_at_y(rest.bottom() - FOOTER_HEIGHT);

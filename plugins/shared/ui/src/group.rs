@@ -1,6 +1,6 @@
-use crate::Controls;
 use crate::theme::{self, BUTTON_HEIGHT, DIM, GAP, SMALL};
 use crate::widgets::{choice, choice_width, knob};
+use crate::{Controls, Menu};
 use egui::{Align2, Rect, Ui, pos2, vec2};
 
 pub(crate) const ROW_HEIGHT: f32 = 134.0;
@@ -12,6 +12,8 @@ pub struct Group {
     pub width: f32,
     /// Lists and switches, beside the title.
     pub choices: Vec<usize>,
+    /// Beside the title too: picks which knobs the group shows.
+    pub menu: Option<Menu>,
     pub knobs: Vec<usize>,
 }
 
@@ -36,6 +38,10 @@ impl Group {
         let widths: Vec<f32> =
             self.choices.iter().map(|&i| choice_width(ui, controls.spec(i))).collect();
         let mut left = rect.right() - widths.iter().map(|width| width + GAP).sum::<f32>();
+        if let Some(menu) = &self.menu {
+            let size = vec2(menu.width(ui), BUTTON_HEIGHT);
+            menu.show(ui, Rect::from_min_size(pos2(left - size.x - GAP, top), size), controls);
+        }
         for (&index, width) in self.choices.iter().zip(widths) {
             choice(
                 ui,

@@ -5,11 +5,13 @@
 
 mod controls;
 mod editor;
+pub mod flux_plots;
 mod group;
 mod header;
 mod memory;
 mod meters;
 pub mod plot;
+mod preference;
 mod presets;
 #[cfg(feature = "testing")]
 pub mod testing;
@@ -21,4 +23,5 @@ pub use controls::{Controls, Host};
 pub use editor::Editor;
 pub use group::Group;
 pub use memory::{MIN_SIZE, Memory, SharedMemory, ZOOMS};
-pub use view::{Extent, Frame, HISTORY_S, View};
+pub use preference::{Menu, Preference};
+pub use view::{Extent, Frame, HISTORY_S, Sound, View};

@@ -1,9 +1,11 @@
 use egui::{Vec2, vec2};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The least window that shows everything, before zoom.
 pub const MIN_SIZE: Vec2 = vec2(940.0, 600.0);
+pub(crate) const USUAL_SIZE: [f32; 2] = [1080.0, 640.0];
 pub(crate) const MAX_SIZE: Vec2 = vec2(2560.0, 1600.0);
 /// The zoom menu's steps, in percent.
 pub const ZOOMS: [u16; 6] = [75, 100, 125, 150, 175, 200];
@@ -21,13 +23,22 @@ pub struct Memory {
     pub(crate) on_b: bool,
     /// The side of A/B that is not playing, as a preset's text.
     pub(crate) other_side: Option<String>,
+    /// The view's own choices, by key.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) view: BTreeMap<String, String>,
 }
 
 impl Default for Memory {
     fn default() -> Self {
-        // Leaves room for a host's title bars on a 1366 × 768 screen.
-        let size = [1080.0, 640.0];
-        Self { size, zoom: 1.0, more: false, preset: String::new(), on_b: false, other_side: None }
+        Self {
+            size: USUAL_SIZE,
+            zoom: 1.0,
+            more: false,
+            preset: String::new(),
+            on_b: false,
+            other_side: None,
+            view: BTreeMap::new(),
+        }
     }
 }
 
@@ -46,6 +57,10 @@ impl Memory {
 pub struct SharedMemory(Arc<Mutex<Memory>>);
 
 impl SharedMemory {
+    pub fn new(size: [f32; 2]) -> Self {
+        Self(Arc::new(Mutex::new(Memory { size, ..Memory::default() })))
+    }
+
     pub fn get(&self) -> Memory {
         self.lock().clone()
     }

@@ -27,6 +27,21 @@ impl Plot {
         theme::text(ui, left - vec2(6.0, 0.0), Align2::RIGHT_CENTER, label, SMALL, DIM);
     }
 
+    /// A grid line with its label below.
+    pub fn x_tick(&self, ui: &Ui, x: f32, label: &str) {
+        let foot = self.at(x, *self.y.start());
+        ui.painter().vline(foot.x, self.rect.y_range(), Stroke::new(1.0, LINE));
+        theme::text(ui, foot + vec2(0.0, 4.0), Align2::CENTER_TOP, label, SMALL, DIM);
+    }
+
+    /// The point on the axes that lies at a place on screen.
+    pub fn read(&self, at: Pos2) -> [f32; 2] {
+        [
+            remap_clamp(at.x, self.rect.x_range(), self.x.clone()),
+            remap_clamp(at.y, self.rect.bottom()..=self.rect.top(), self.y.clone()),
+        ]
+    }
+
     /// Marks each second below a plot whose x is seconds up to 0.
     pub fn time_axis(&self, ui: &Ui) {
         for ago in 0..=-*self.x.start() as usize {

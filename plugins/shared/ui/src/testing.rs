@@ -1,6 +1,6 @@
 //! Drives an editor as a user would, with no window, and records what a host would receive.
 
-use crate::{Editor, Host, Memory, SharedMemory, View};
+use crate::{Editor, Host, SharedMemory, View};
 use crossflux_params::{Common, Manifest};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2};
 use egui_kittest::Harness;
@@ -102,11 +102,11 @@ impl<V: View> Rig<V> {
     pub fn new(view: V, manifest: Manifest, common: Common, preset_folder: &Path) -> Self {
         let host = Recorder::default();
         host.0.lock().unwrap().values = manifest.defaults();
-        let (memory, folder) = (SharedMemory::default(), Some(preset_folder.to_owned()));
+        let (memory, folder) = (SharedMemory::new(V::SIZE), Some(preset_folder.to_owned()));
         let editor = Editor::new(view, Arc::new(manifest), common, host.clone(), memory, folder);
         let harness = Harness::builder()
             // The harness keeps a margin of 8 points.
-            .with_size(Vec2::from(Memory::default().size) + Vec2::splat(16.0))
+            .with_size(Vec2::from(V::SIZE) + Vec2::splat(16.0))
             .with_step_dt(1.0 / 60.0)
             .with_context_setup(Editor::<V>::prepare)
             .build_ui_state(|ui, editor: &mut Editor<V>| editor.show(ui), editor);

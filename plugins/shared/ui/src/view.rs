@@ -2,7 +2,7 @@ use crate::{Controls, Group};
 use crossflux_params::Common;
 use egui::{Color32, Rect, Ui};
 
-/// No display looks further back, so after this much silence nothing on screen moves.
+/// No display of frames looks further back, so after this much silence none moves.
 pub const HISTORY_S: f32 = 4.0;
 
 /// The least and greatest of some samples; both are 0 for none.
@@ -47,6 +47,13 @@ impl<Reading> Frame<Reading> {
     }
 }
 
+/// A stretch of the audio that reaches the plugin: a vector of samples for each channel.
+pub struct Sound<'a> {
+    pub sample_rate: f32,
+    pub input: &'a [Vec<f32>],
+    pub sidechain: &'a [Vec<f32>],
+}
+
 /// The part of an editor that is one plugin's own.
 pub trait View: Send + 'static {
     /// The handles of the plugin's parameters.
@@ -57,18 +64,25 @@ pub trait View: Send + 'static {
     /// Without "Crossflux".
     const NAME: &'static str;
     const ACCENT: Color32;
+    /// Of a new window. It must leave room for a host's title bars on a 1366 × 768 screen.
+    const SIZE: [f32; 2] = crate::memory::USUAL_SIZE;
+    /// If positive, `hear` gets the audio, and this many seconds of each silence.
+    const HEARS_S: f32 = 0.0;
 
     fn new(params: Self::Params, common: Common) -> Self;
 
     /// Takes the next frame. A paused display should keep its picture.
-    fn feed(&mut self, frame: &Frame<Self::Reading>, paused: bool);
+    fn feed(&mut self, _frame: &Frame<Self::Reading>, _paused: bool) {}
+
+    /// Takes the next audio.
+    fn hear(&mut self, _sound: &Sound<'_>, _paused: bool) {}
 
     /// Draws the live picture on panels of its own. Returns where the pause button goes.
     fn display(&mut self, ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>) -> egui::Pos2;
 
     /// The main row of controls, in signal order.
-    fn groups(&self, values: &[f32]) -> Vec<Group>;
+    fn groups(&self, controls: &Controls<'_>) -> Vec<Group>;
 
     /// The row behind "More".
-    fn more_groups(&self, values: &[f32]) -> Vec<Group>;
+    fn more_groups(&self, controls: &Controls<'_>) -> Vec<Group>;
 }

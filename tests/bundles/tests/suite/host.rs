@@ -84,11 +84,12 @@ fn assert_true_latency(player: &mut Player, channels: usize) -> anyhow::Result<(
         (0..latency + 500).max_by(|&a, &b| match_at(a).total_cmp(&match_at(b))),
         Some(latency)
     );
-    for (name, text) in [("Mix", "0"), ("Bypass", "On")] {
-        let defaults =
-            [player.event("Mix", "100")?, player.event(name, text)?].map(|event| (0, event));
+    for settings in [&[("Mix", "0")][..], &[("Mix", "100"), ("Bypass", "On")]] {
+        let events =
+            settings.iter().filter_map(|(name, text)| Some((0, player.event(name, text).ok()?)));
+        let events: Events = events.collect();
         player.processor.reset();
-        assert!(player.play(&input, None, &defaults)? == delayed(&input, latency), "{name}");
+        assert!(player.play(&input, None, &events)? == delayed(&input, latency), "{settings:?}");
     }
     Ok(())
 }
@@ -148,8 +149,10 @@ fn no_jump_of_any_parameter_clicks() {
         let tone = sine(channels, at(2.2), 100.0, 0.25);
         let mut worst = f32::MIN;
         for values in factory_values(bundle) {
+            // A feature's range changes no sound, which the Analyzer's own tests show.
+            let may_click = |spec: &Spec| spec.is_automatable() && !spec.id.contains("_at_");
             for (index, spec) in
-                bundle.manifest.specs.iter().enumerate().filter(|(_, s)| s.is_automatable())
+                bundle.manifest.specs.iter().enumerate().filter(|(_, s)| may_click(s))
             {
                 // Each on a crest of the tone, where a step in gain is largest.
                 let jumps = [
@@ -179,6 +182,9 @@ fn no_jump_of_any_parameter_clicks() {
 #[test]
 fn bypass_and_output_act_from_their_very_sample() {
     each(|bundle, channels| {
+        if bundle.manifest.find("output").is_err() {
+            return Ok(());
+        }
         let input = sine(channels, at(1.0), 100.0, 0.25);
         let play = |name: &str, text: &str| {
             let mut player = Player::new(bundle, channels, &["Mix=50", "Output=-6"])?;
@@ -244,10 +250,16 @@ fn silence_stays_silent_and_sound_ends() {
 #[test]
 fn a_missing_sidechain_is_a_silent_one() {
     each(|bundle, channels| {
-        let (input, silence) = (music(channels, 0.5), generate(channels, at(0.5), |_| 0.0));
+        let (input, silence) =
+            (sine(channels, at(0.5), 220.0, 0.25), generate(channels, at(0.5), |_| 0.0));
+        // What makes the key heard.
+        let settings: &[&str] = match bundle.manifest.id.as_str() {
+            "analyzer" => &["Source=Sidechain", "Monitor=On"],
+            _ => &["Source=Sidechain"],
+        };
         let play = |key: Option<&Audio>| {
             // A short block with sound first, which a stale buffer would repeat or overrun.
-            let mut player = Player::new(bundle, channels, &["Source=Sidechain"])?;
+            let mut player = Player::new(bundle, channels, settings)?;
             player.play(&music(channels, 0.001), Some(&input), &[])?;
             let mut audio = input.clone();
             for block in [0..4096, 4096..4100] {

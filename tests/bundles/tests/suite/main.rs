@@ -1,7 +1,10 @@
 //! Tests of the built bundles. `host` runs on every bundle; the plugins in them abort on an
 //! allocation in `process`, so every test here also checks for that.
 
+mod analyze;
+mod analyzer;
 mod cli;
+mod desk;
 mod gate;
 mod host;
 mod stored;
@@ -26,8 +29,12 @@ fn checked_folder() -> PathBuf {
     TARGET.join("checked/bundled")
 }
 
+fn bundle(name: &str) -> Bundle {
+    Bundle::load(&checked_folder().join(format!("Crossflux {name}.clap"))).unwrap()
+}
+
 fn gate() -> Bundle {
-    Bundle::load(&checked_folder().join("Crossflux Gate.clap")).unwrap()
+    bundle("Gate")
 }
 
 fn every_bundle() -> Vec<Bundle> {

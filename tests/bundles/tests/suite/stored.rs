@@ -64,11 +64,12 @@ fn a_state_with_gaps_or_wild_values_loads_safely_and_a_newer_one_is_refused() {
         let stored = std::fs::read(fixture(&manifest.id, "state-1.json")).unwrap();
         plugin.load(&framed(&stored)).unwrap();
         let mut state: Value = serde_json::from_slice(&stored).unwrap();
-        state["params"] = json!({"output": {"f32": 1e30}, "source": {"i32": 99}, "mix": {"string": "x"}, "later": {"f32": 1}});
+        let first = &manifest.specs[0];
+        state["params"] = json!({first.id.clone(): {"f32": 1e30}, "source": {"i32": 99}, "mix": {"string": "x"}, "later": {"f32": 1}});
         state["fields"] = json!({"format": "1", "plugin": manifest.id, "choice.source": "later", "editor": r#"{"zoom":0,"size":[-1,1e9]}"#});
         plugin.load(&framed(state.to_string().as_bytes())).unwrap();
         let mut expected = manifest.defaults();
-        expected[manifest.find("output").unwrap()] = 24.0;
+        expected[0] = first.bounds().1;
         for ((spec, loaded), expected) in
             manifest.specs.iter().zip(plugin.values().unwrap()).zip(expected)
         {

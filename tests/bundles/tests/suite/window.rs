@@ -58,16 +58,20 @@ fn drag(window: &mut HostWindow, plugin: &mut Plugin, path: &[[i16; 2]]) -> Resu
 fn every_editor_opens_moves_and_closes_while_audio_runs() -> Result<()> {
     let _screen = SCREEN.lock();
     for bundle in every_bundle() {
-        Player::new(&bundle, 2, &[])?.while_playing(&recording("tabla", 2)?, |plugin| {
-            for _ in 0..10 {
-                let mut window = open(plugin)?;
-                assert!(window.size[0] <= 1366 && window.size[1] <= 700);
-                let first = window.pixels()?;
-                until(&mut window, plugin, |window| Ok(window.pixels()? != first))?;
-                window.close(plugin)?;
-            }
-            Ok(())
-        })?;
+        Player::new(&bundle, 2, &[])?.while_playing(
+            &recording("tabla", 2)?,
+            &recording("drums", 2)?,
+            |plugin| {
+                for _ in 0..10 {
+                    let mut window = open(plugin)?;
+                    assert!(window.size[0] <= 1366 && window.size[1] <= 700);
+                    let first = window.pixels()?;
+                    until(&mut window, plugin, |window| Ok(window.pixels()? != first))?;
+                    window.close(plugin)?;
+                }
+                Ok(())
+            },
+        )?;
     }
     Ok(())
 }
@@ -77,11 +81,12 @@ fn every_editor_opens_moves_and_closes_while_audio_runs() -> Result<()> {
 fn a_real_drag_reaches_the_host_as_one_gesture() -> Result<()> {
     let _screen = SCREEN.lock();
     let mut player = Player::new(&gate(), 2, &["Note Out=Off"])?;
-    let ((), events) = player.while_playing(&recording("tabla", 2)?, |plugin| {
-        let mut window = open(plugin)?;
-        drag(&mut window, plugin, &[[55, 535], [55, 515], [55, 495]])?;
-        window.close(plugin)
-    })?;
+    let ((), events) =
+        player.while_playing(&recording("tabla", 2)?, &recording("drums", 2)?, |plugin| {
+            let mut window = open(plugin)?;
+            drag(&mut window, plugin, &[[55, 535], [55, 515], [55, 495]])?;
+            window.close(plugin)
+        })?;
     let [Event::Begin(0), .., Event::Value(0, threshold), Event::End(0)] = events[..] else {
         panic!("{events:?}")
     };

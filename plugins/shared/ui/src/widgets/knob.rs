@@ -43,7 +43,7 @@ pub(crate) fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, index: 
         ui,
         below(7.0),
         Align2::CENTER_CENTER,
-        &spec.name,
+        &spec.label,
         SMALL,
         if lit { TEXT } else { DIM },
     );

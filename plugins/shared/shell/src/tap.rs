@@ -1,0 +1,107 @@
+//! The audio itself, for an editor that analyses it. The audio thread only copies.
+
+use crossflux_ui::Sound;
+use nice_plug::prelude::AtomicF32;
+use nice_plug_egui::RepaintNotifier;
+use shared_dsp::primitives::{peak, replace_broken, to_samples};
+use shared_dsp::{CHUNK, MAX_CHANNELS};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// 2.7 s at 48 kHz. What an editor has not taken by then is dropped.
+const QUEUE_LEN: usize = 1 << 17;
+/// −120 dBFS.
+const SILENCE: f32 = 1e-6;
+
+/// The input's channels, then the sidechain's.
+type Sample = [f32; 2 * MAX_CHANNELS];
+
+#[derive(Default)]
+struct Format {
+    sample_rate: AtomicF32,
+    channels: AtomicUsize,
+}
+
+pub(crate) struct TapSender {
+    queue: rtrb::Producer<Sample>,
+    format: Arc<Format>,
+    repaint: RepaintNotifier,
+    hears_s: f32,
+    /// How many more silent samples are sent, until the editor's picture has come to rest.
+    patience: usize,
+}
+
+pub(crate) struct TapReceiver {
+    queue: rtrb::Consumer<Sample>,
+    format: Arc<Format>,
+    channels: [Vec<f32>; 2 * MAX_CHANNELS],
+}
+
+/// With a `hears_s` of 0, nothing is ever sent.
+pub(crate) fn tap(repaint: RepaintNotifier, hears_s: f32) -> (TapSender, TapReceiver) {
+    let (mut queue, mut consumer) =
+        rtrb::RingBuffer::new(if hears_s > 0.0 { QUEUE_LEN } else { 0 });
+    // Touches every page now, so that the audio thread does not fault them in.
+    while queue.push(Sample::default()).is_ok() {}
+    while consumer.pop().is_ok() {}
+    let format = Arc::<Format>::default();
+    let receiver =
+        TapReceiver { queue: consumer, format: format.clone(), channels: Default::default() };
+    (TapSender { queue, format, repaint, hears_s, patience: 0 }, receiver)
+}
+
+impl TapSender {
+    pub fn set_format(&self, sample_rate: f32, channels: usize) {
+        self.format.sample_rate.store(sample_rate, Relaxed);
+        self.format.channels.store(channels, Relaxed);
+    }
+
+    /// Sends one chunk. `sidechain` gives one channel of it, or `None` for silence.
+    pub fn send<'a>(
+        &mut self,
+        input: &[&mut [f32]],
+        sidechain: impl Fn(usize) -> Option<&'a [f32]>,
+    ) {
+        if self.hears_s == 0.0 {
+            return;
+        }
+        let len = input[0].len();
+        let channels: [&[f32]; 2 * MAX_CHANNELS] = std::array::from_fn(|i| {
+            let channel = if i < MAX_CHANNELS {
+                input.get(i).map(|c| &**c)
+            } else {
+                sidechain(i - MAX_CHANNELS)
+            };
+            channel.unwrap_or(&[0.0; CHUNK][..len])
+        });
+        self.patience = match channels.iter().all(|channel| peak(channel) < SILENCE) {
+            true => self.patience.saturating_sub(len),
+            false => to_samples(self.hears_s, self.format.sample_rate.load(Relaxed)),
+        };
+        if self.patience > 0
+            && let Ok(room) = self.queue.write_chunk_uninit(len)
+        {
+            room.fill_from_iter((0..len).map(|i| channels.map(|channel| channel[i])));
+            self.repaint.request_repaint();
+        }
+    }
+}
+
+impl TapReceiver {
+    /// All that has come since the last call, if any has.
+    pub fn receive(&mut self) -> Option<Sound<'_>> {
+        let waiting =
+            self.queue.read_chunk(self.queue.slots()).ok().filter(|chunk| !chunk.is_empty())?;
+        let (near, far) = waiting.as_slices();
+        for (i, channel) in self.channels.iter_mut().enumerate() {
+            channel.clear();
+            channel.extend(near.iter().chain(far).map(|sample| sample[i]));
+            replace_broken(channel);
+        }
+        waiting.commit_all();
+        let (input, sidechain) = self.channels.split_at(MAX_CHANNELS);
+        let channels = self.format.channels.load(Relaxed).min(MAX_CHANNELS);
+        let sample_rate = self.format.sample_rate.load(Relaxed);
+        Some(Sound { sample_rate, input: &input[..channels], sidechain: &sidechain[..channels] })
+    }
+}

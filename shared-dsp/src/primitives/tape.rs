@@ -1,0 +1,36 @@
+/// The recent past of a signal, readable as one slice.
+#[derive(Clone)]
+pub(crate) struct Tape {
+    store: Vec<f32>,
+    kept: usize,
+    end: usize,
+}
+
+impl Tape {
+    /// Starts with `kept` samples of silence, and always keeps that many.
+    pub fn new(kept: usize) -> Self {
+        Self { store: vec![0.0; 3 * kept], kept, end: kept }
+    }
+
+    pub fn reset(&mut self) {
+        self.store[..self.kept].fill(0.0);
+        self.end = self.kept;
+    }
+
+    /// Appends at most twice as many samples as it keeps.
+    #[inline(always)]
+    pub fn push(&mut self, samples: &[f32]) {
+        if self.end + samples.len() > self.store.len() {
+            self.store.copy_within(self.end - self.kept..self.end, 0);
+            self.end = self.kept;
+        }
+        self.store[self.end..][..samples.len()].copy_from_slice(samples);
+        self.end += samples.len();
+    }
+
+    /// The newest `len` samples, oldest first.
+    #[inline(always)]
+    pub fn last(&self, len: usize) -> &[f32] {
+        &self.store[self.end - len..self.end]
+    }
+}
