@@ -12,4 +12,4 @@ mod progress;
 pub mod render;
 mod values;
 mod wav_header;
-mod wav_writer;
+pub mod wav_writer;

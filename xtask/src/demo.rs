@@ -3,8 +3,8 @@
 use crate::picture::{self, Comparison};
 use crate::workspace::Workspace;
 use anyhow::Result;
+use crossflux_cli::analyze::Analyze;
 use crossflux_cli::audio_reader::AudioReader;
-use crossflux_cli::bundle::Bundle;
 use crossflux_cli::render::Render;
 use crossflux_testkit::audio::recording_path;
 
@@ -16,7 +16,7 @@ struct Example {
     adjust: fn(&mut Render),
 }
 
-const EXAMPLES: [Example; 4] = [
+const EXAMPLES: &[Example] = &[
     Example {
         plugin: "Gate",
         file: "gate",
@@ -45,6 +45,16 @@ const EXAMPLES: [Example; 4] = [
         recording: "drone",
         adjust: |render| render.sidechain = Some(recording_path("tabla")),
     },
+    Example {
+        plugin: "Analyzer",
+        file: "monitor",
+        title: "Analyzer: over the tabla, a sine follows the pitch of a guitar on the sidechain",
+        recording: "tabla",
+        adjust: |render| {
+            render.sidechain = Some(recording_path("guitar"));
+            render.set = vec!["Monitor=On".into(), "Monitor Level=0".into()];
+        },
+    },
 ];
 
 pub fn run(workspace: &Workspace) -> Result<()> {
@@ -52,8 +62,8 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     std::fs::create_dir_all(&folder)?;
     let mut rows = Vec::new();
     println!("\nIn {}:", folder.display());
-    for Example { plugin, file, title, recording, adjust } in EXAMPLES {
-        let bundle = Bundle::load(&workspace.bundled().join(format!("Crossflux {plugin}.clap")))?;
+    for &Example { plugin, file, title, recording, adjust } in EXAMPLES {
+        let bundle = workspace.bundle(plugin)?;
         let render = |side: &str, adjust: fn(&mut Render)| {
             let mut render =
                 Render::new(&recording_path(recording), &folder.join(format!("{file}-{side}.wav")));
@@ -74,5 +84,13 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     }
     picture::waveforms(&folder.join("demo.png"), &rows)?;
     println!("  {:<34}A picture of them all", "demo.png");
+
+    let mut analyze = Analyze::new(&recording_path("guitar"));
+    analyze.features =
+        ["level_db", "centroid", "flux", "pitch_hz", "onset"].map(String::from).into();
+    analyze.output = Some(folder.join("features.csv"));
+    analyze.plot = Some(folder.join("features.png"));
+    analyze.run()?;
+    println!("  {:<34}The features of that guitar", "features.csv, .png");
     Ok(())
 }

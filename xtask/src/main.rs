@@ -35,8 +35,11 @@ enum Task {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
-    /// Measures speed and the Gate's hit rates
-    Bench,
+    /// Measures speed and accuracy
+    Bench {
+        /// Only this one
+        plugin: Option<bench::Subject>,
+    },
     /// Takes the manual's pictures of the real editors; needs Xvfb
     Screenshots {
         /// Only those whose file names start with this
@@ -59,7 +62,7 @@ fn perform(task: Task) -> Result<()> {
     match task {
         Task::Demo => demo::run(workspace),
         Task::Bundle => Ok(()),
-        Task::Bench => bench::run(workspace),
+        Task::Bench { plugin } => bench::run(workspace, plugin),
         Task::Screenshots { prefix } => screenshots::take(workspace, &prefix),
         Task::Manual { check } => manual::update(workspace, check),
         Task::Install => install::install(&workspace.bundled()),

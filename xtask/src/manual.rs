@@ -4,16 +4,39 @@ use crate::workspace::Workspace;
 use anyhow::{Context, Result, ensure};
 use crossflux_cli::bundle::{Bundle, Format, bundles_in};
 use crossflux_params::{Manifest, Preset};
+use shared_dsp::features::Feature;
 use std::fs;
 
 const START: &str = "<!-- Written by `cargo xtask manual`. -->\n";
 const END: &str = "<!-- End of what it writes. -->";
 
+/// The table of the features, which stands in for their ranges' parameters; and those parameters.
+fn features(manifest: &Manifest) -> Result<(String, Vec<usize>)> {
+    let mut text = "## Features\n\n| Id | Unit | Meaning | Good for | Default range |\n".to_owned();
+    text += "|---|---|---|---|---|\n";
+    let mut listed = Vec::new();
+    for feature in Feature::ALL {
+        let (info, mut range) = (feature.info(), "trigger".to_owned());
+        if !feature.is_trigger() {
+            range = format!("{} to {}", info.range[0], info.range[1]);
+            for end in 0..2 {
+                listed.push(manifest.find(&format!("{}_at_{end}", info.id))?);
+            }
+        }
+        text += &format!(
+            "| `{}` | {} | {} | {} | {range} |\n",
+            info.id, info.unit, info.meaning, info.good_for
+        );
+    }
+    Ok((text + "\n", listed))
+}
+
 fn tables(manifest: &Manifest) -> Result<String> {
-    let mut text =
-        "## Parameters\n\n| Name | Id | Values | Default | What it does |\n|---|---|---|---|---|\n"
-            .to_owned();
-    for spec in &manifest.specs {
+    let (mut text, listed) =
+        if manifest.id == "analyzer" { features(manifest)? } else { Default::default() };
+    text +=
+        "## Parameters\n\n| Name | Id | Values | Default | What it does |\n|---|---|---|---|---|\n";
+    for (_, spec) in manifest.specs.iter().enumerate().filter(|(i, _)| !listed.contains(i)) {
         let (range, default) = (spec.describe_range(), spec.format(spec.default));
         let fixed = if spec.is_automatable() { "" } else { " Not automatable." };
         text += &format!(

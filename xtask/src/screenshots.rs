@@ -3,7 +3,6 @@
 use crate::workspace::Workspace;
 use crate::xvfb::Xvfb;
 use anyhow::Result;
-use crossflux_cli::bundle::Bundle;
 use crossflux_testkit::audio::recording;
 use crossflux_testkit::player::Player;
 use crossflux_testkit::window::HostWindow;
@@ -79,8 +78,7 @@ pub fn take(workspace: &Workspace, prefix: &str) -> Result<()> {
     // SAFETY: no other thread has been started yet. The plugin's window reads this variable.
     unsafe { std::env::set_var("DISPLAY", &xvfb.display) };
     for shot in SHOTS.iter().filter(|shot| shot.file.starts_with(prefix)) {
-        let bundle =
-            Bundle::load(&workspace.bundled().join(format!("Crossflux {}.clap", shot.plugin)))?;
+        let bundle = workspace.bundle(shot.plugin)?;
         let path = workspace.root.join("docs/images").join(shot.file);
         Player::new(&bundle, 2, shot.settings)?.while_playing(
             &recording(shot.recording, 2)?,

@@ -1,4 +1,5 @@
 use anyhow::{Context, Result, ensure};
+use crossflux_cli::bundle::Bundle;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -22,6 +23,11 @@ impl Workspace {
 
     pub fn bundled(&self) -> PathBuf {
         self.target.join("bundled")
+    }
+
+    /// The built CLAP of a plugin such as "Gate".
+    pub fn bundle(&self, name: &str) -> Result<Bundle> {
+        Bundle::load(&self.bundled().join(format!("Crossflux {name}.clap")))
     }
 
     /// The packages that `bundler.toml` lists, and their bundles' names.

@@ -3,8 +3,10 @@ use super::{AnalysisSettings, Feature, Frame};
 
 /// A first value has settled after 64 ms.
 const SETTLING_FRAMES: usize = 24;
-/// Each signal is the greatest of this many spectra, which bridges the pulses of a bass note.
-const BRIDGE: usize = 6;
+/// Each signal is the greatest within this many spectra, which bridges the pulses of a bass note.
+const BRIDGE: usize = 8;
+/// Between those pulses the kurtosis has narrow spikes, so it must stay up for this many spectra.
+const LEAST_LASTING: [usize; 2] = [1, 3];
 /// Kurtosis spans orders of magnitude, so its detector works on this times its logarithm. The paper's
 /// default threshold is then a rise of 30 %.
 const KURTOSIS_SCALE: f32 = 3.0;
@@ -36,7 +38,8 @@ impl SpectralTriggers {
             (Feature::KurtosisTransient, &settings.kurtosis),
         ];
         for (i, (trigger, settings)) in triggers.into_iter().enumerate() {
-            let signal = recent.iter().map(|signals| signals[i]).fold(f32::MIN, f32::max);
+            let least = |run: &[[f32; 2]]| run.iter().map(|s| s[i]).fold(f32::MAX, f32::min);
+            let signal = recent.windows(LEAST_LASTING[i]).map(least).fold(f32::MIN, f32::max);
             frame.set_trigger(trigger, self.detectors[i].process(settings, signal));
         }
     }

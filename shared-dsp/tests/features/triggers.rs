@@ -41,7 +41,7 @@ fn nothing_fires_because_processing_has_started_or_on_steady_sound() {
         signals.extend(
             [41.2, 100.0, 440.0, 1000.0, 3000.0].map(|hz| scaled(&sine(hz, rate, len), 0.5)),
         );
-        signals.extend([55.0, 110.0, 523.0].map(|hz| tone(rate, 1.0, 1, |_| hz)));
+        signals.extend([46.2, 49.0, 55.0, 110.0, 523.0].map(|hz| tone(rate, 1.0, 1, |_| hz)));
         for (i, signal) in signals.iter().enumerate() {
             let frames = analyse_with(&AnalysisSettings::default(), rate, &[signal]);
             for trigger in triggers() {

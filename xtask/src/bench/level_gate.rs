@@ -1,3 +1,5 @@
+use super::timing::{Case, RATE};
+
 /// The yardstick: a textbook downward expander, as in most DAWs. Each channel has an RMS detector,
 /// an attack and release follower, and a power law below the threshold.
 pub struct LevelGate {
@@ -11,8 +13,16 @@ pub struct LevelGate {
 }
 
 impl LevelGate {
+    pub fn case<'a>() -> Case<'a> {
+        let mut gate = Self::new(RATE);
+        Case::new("Level gate", 512, move |audio, block| {
+            gate.process(audio, block);
+            Ok(())
+        })
+    }
+
     /// At −30 dB and 10:1, with the Gate's default attack and release.
-    pub fn new(sample_rate: f32) -> Self {
+    fn new(sample_rate: f32) -> Self {
         let pole = |seconds: f32| (-1.0 / (seconds * sample_rate)).exp();
         Self {
             threshold: 0.0316,
@@ -25,7 +35,7 @@ impl LevelGate {
         }
     }
 
-    pub fn process(&mut self, audio: &mut [Vec<f32>], block: std::ops::Range<usize>) {
+    fn process(&mut self, audio: &mut [Vec<f32>], block: std::ops::Range<usize>) {
         for (channel, (square, envelope)) in audio.iter_mut().zip(&mut self.states) {
             for x in &mut channel[block.clone()] {
                 let power = *x * *x + 1e-9;

@@ -1,0 +1,83 @@
+//! Times cases against each other, block by block.
+
+use anyhow::Result;
+use crossflux_cli::bundle::Bundle;
+use crossflux_testkit::audio::Audio;
+use crossflux_testkit::player::Player;
+use std::ops::Range;
+use std::time::Instant;
+
+pub const RATE: f32 = 48_000.0;
+const ROUNDS: usize = 25;
+
+type Process<'a> = Box<dyn FnMut(&mut Audio, Range<usize>) -> Result<()> + 'a>;
+
+pub struct Case<'a> {
+    name: String,
+    block: usize,
+    process: Process<'a>,
+    /// Each block's least time over the rounds, in seconds.
+    times: Vec<f64>,
+}
+
+impl<'a> Case<'a> {
+    pub fn new(
+        name: impl Into<String>,
+        block: usize,
+        process: impl FnMut(&mut Audio, Range<usize>) -> Result<()> + 'a,
+    ) -> Self {
+        Self { name: name.into(), block, process: Box::new(process), times: Vec::new() }
+    }
+
+    /// A plugin as it ships, with `key` on its sidechain.
+    pub fn bundle(
+        bundle: &Bundle,
+        block: usize,
+        settings: &[&str],
+        key: &'a Audio,
+    ) -> Result<Self> {
+        let plugin = Player::new(bundle, 2, settings)?.deactivate();
+        let mut player = Player::activate(plugin, RATE.into(), 2)?;
+        let name = if settings.is_empty() { "defaults".into() } else { settings.join(" ") };
+        Ok(Self::new(format!("Bundle, {name}"), block, move |audio, block| {
+            let Player { processor, .. } = &mut player;
+            processor.process(audio, Some(key), block, &[]).map(drop)
+        }))
+    }
+
+    fn run(&mut self, input: &Audio) -> Result<()> {
+        // The other cases have emptied the caches.
+        let (mut warm_up, mut audio) = (input.clone(), input.clone());
+        (0..8192)
+            .step_by(self.block)
+            .try_for_each(|i| (self.process)(&mut warm_up, i..i + self.block))?;
+        self.times.resize(input[0].len() / self.block, f64::INFINITY);
+        for (i, least) in self.times.iter_mut().enumerate() {
+            let start = Instant::now();
+            (self.process)(&mut audio, i * self.block..(i + 1) * self.block)?;
+            *least = least.min(start.elapsed().as_secs_f64());
+        }
+        std::hint::black_box(audio);
+        Ok(())
+    }
+
+    fn frame_ns(&self) -> f64 {
+        1e9 * self.times.iter().sum::<f64>() / (self.times.len() * self.block) as f64
+    }
+}
+
+/// Prints a table of the cases, with the first as the yardstick.
+pub fn compare(title: &str, mut cases: Vec<Case<'_>>, input: &Audio) -> Result<()> {
+    // In turns, so that a busy moment on the machine falls on all alike.
+    (0..ROUNDS).try_for_each(|_| cases.iter_mut().try_for_each(|case| case.run(input)))?;
+    println!(
+        "\n| {title}, stereo at 48 kHz | Block | ns a frame | × the first | Worst block ÷ mean |"
+    );
+    println!("|---|---|---|---|---|");
+    for case in &cases {
+        let (ns, worst) = (case.frame_ns(), case.times.iter().copied().fold(0.0, f64::max));
+        let (ratio, spike) = (ns / cases[0].frame_ns(), 1e9 * worst / case.block as f64 / ns);
+        println!("| {} | {} | {ns:.1} | {ratio:.2} | {spike:.1} |", case.name, case.block);
+    }
+    Ok(())
+}
