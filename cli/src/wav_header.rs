@@ -2,7 +2,7 @@
 //! and refuses a whole file for a flaw in a tag or a channel mask.
 
 use anyhow::{Context, Result, ensure};
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 /// The length of a chunk that is given in `ds64` (EBU Tech 3306), or unknown.
 const UNKNOWN: u32 = u32::MAX;
@@ -51,7 +51,11 @@ pub fn simplify(rest: impl Read + Send + Sync + 'static) -> Result<PlainWav> {
         }
         io::copy(&mut body, &mut io::sink())?;
     };
+    let is_chunk =
+        |next: &[u8]| next.iter().take(4).all(|&c| c == b' ' || c.is_ascii_alphanumeric());
     let bytes = match declared {
+        // A recorder that was cut off has not gone back to fill in the length.
+        0 if !is_chunk(file.fill_buf()?) => None,
         UNKNOWN if !sizes.is_empty() => Some(u64::from_le_bytes(field(&sizes, 8)?)),
         len => (len != UNKNOWN && !PIPED.contains(&len)).then_some(len.into()),
     };

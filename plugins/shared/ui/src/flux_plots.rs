@@ -46,7 +46,7 @@ pub fn portrait(ui: &Ui, rect: Rect, record: &FluxRecord, colour: Color32) {
         record.samples().iter().skip(first).step_by(stride).copied().collect();
     let top = round_top(points.as_flattened().iter().copied().fold(0.0, f32::max));
     let plot = Plot {
-        rect: titled(ui, rect, "Phase portrait", "flux 2 against flux, last second"),
+        rect: titled(ui, rect, "Phase portrait", "flux 2 against flux"),
         x: 0.0..=top,
         y: 0.0..=top,
     };
@@ -78,7 +78,7 @@ pub fn distribution(ui: &Ui, rect: Rect, record: &FluxRecord, span_s: f32, colou
         .collect();
     let tallest = round_top(shares.iter().copied().fold(0.0, f32::max));
     let plot = Plot {
-        rect: titled(ui, rect, "Distribution", "share of the time at each flux"),
+        rect: titled(ui, rect, "Distribution", "time at each flux"),
         x: 0.0..=top,
         y: 0.0..=tallest,
     };
@@ -136,7 +136,7 @@ impl Recurrence {
         let (len, means) =
             (windows.len(), windows.clone().map(|window| window.mean).collect::<Vec<_>>());
         let plot = Plot {
-            rect: titled(ui, rect, "Recurrence", "bright where two moments are alike"),
+            rect: titled(ui, rect, "Recurrence", "bright where alike"),
             x: -span_s..=0.0,
             y: -span_s..=0.0,
         };

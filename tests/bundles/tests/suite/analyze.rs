@@ -162,6 +162,7 @@ fn any_word_length_header_or_extra_chunk_gives_the_same_table() {
     files.push(
         [b"RIFF\xff\xff\xff\xffWAVE", &format[..], b"data\xff\xff\xff\xff", &samples].concat(),
     );
+    files.push([b"RIFF\0\0\0\0WAVE", &format[..], b"data\0\0\0\0", &samples].concat());
     let sizes = chunk(
         b"ds64",
         &[0, samples.len() as u64, 44_100, 0].map(u64::to_le_bytes).as_flattened()[..28],
