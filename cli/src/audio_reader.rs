@@ -3,7 +3,7 @@
 use crate::wav_header::{self, PlainWav};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::fs::File;
-use std::io::{Cursor, ErrorKind, Read, Seek};
+use std::io::{Cursor, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use symphonia::core::codecs::audio::well_known::CODEC_ID_MP3;
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
@@ -11,6 +11,9 @@ use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
+
+/// More than an encoder pads with. The decoder would drop the rest of two joined MP3s unheard.
+const PADDING_PACKETS: usize = 8;
 
 /// An audio file being read from start to end.
 pub struct AudioReader {
@@ -30,6 +33,8 @@ pub struct AudioReader {
     /// The frames of `packet` already handed out.
     taken: usize,
     decoded: u64,
+    /// Packets that came after the declared end.
+    surplus: usize,
     ended: bool,
 }
 
@@ -47,6 +52,13 @@ fn explain(error: Error) -> anyhow::Error {
     }
 }
 
+/// The length without an ID3v1 tag at the end, on which the FLAC decoder would lose its last frame.
+fn len_before_tag(file: &mut File, start: &[u8]) -> Option<u64> {
+    let (len, mut mark) = (file.seek(SeekFrom::End(-128)).ok()?, [0; 3]);
+    file.read_exact(&mut mark).ok()?;
+    (&mark == b"TAG" && (start.starts_with(b"fLaC") || start.starts_with(b"ID3"))).then_some(len)
+}
+
 impl AudioReader {
     pub fn open(path: &Path) -> Result<Self> {
         Self::try_open(path).with_context(|| format!("cannot read {}", path.display()))
@@ -62,6 +74,9 @@ impl AudioReader {
         let (source, wav): (Box<dyn MediaSource>, _) = if wav_header::is_wav(&start) {
             let PlainWav { stream, frames, halved } = wav_header::simplify(file)?;
             (Box::new(ReadOnlySource::new(stream)), Some((frames, halved)))
+        } else if let Some(len) = len_before_tag(&mut file, &start) {
+            file.rewind()?;
+            (Box::new(ReadOnlySource::new(file.take(len))), None)
         } else if file.rewind().is_ok() {
             (Box::new(file), None)
         } else {
@@ -101,6 +116,7 @@ impl AudioReader {
             packet: Vec::new(),
             taken: 0,
             decoded: 0,
+            surplus: 0,
             ended: false,
         })
     }
@@ -162,6 +178,11 @@ impl AudioReader {
                 format == (self.sample_rate, self.channels * self.stride),
                 "its sample rate or channel count changes"
             );
+            let past_end = self.frames.is_some_and(|declared| self.decoded >= declared);
+            self.surplus += usize::from(past_end && audio.frames() == 0);
+            if self.surplus > PADDING_PACKETS {
+                return Err(explain(Error::ResetRequired));
+            }
             audio.copy_to_vecs_planar(&mut self.packet);
             (self.taken, self.decoded) = (0, self.decoded + audio.frames() as u64);
         }

@@ -10,6 +10,8 @@ const UNKNOWN: u32 = u32::MAX;
 const PIPED: std::ops::RangeInclusive<u32> = 0x7fff_e000..=0x7fff_ffff;
 /// More than any `fmt ` or `ds64` chunk needs.
 const MAX_HEADER: u64 = 1 << 16;
+/// The decoder's limit.
+const MAX_CHANNELS: u16 = 26;
 const INTEGER: u16 = 1;
 const FLOAT: u16 = 3;
 const EXTENSIBLE: u16 = 0xfffe;
@@ -42,7 +44,7 @@ pub fn simplify(rest: impl Read + Send + Sync + 'static) -> Result<PlainWav> {
         let mut header = Vec::new();
         ensure!(file.by_ref().take(8).read_to_end(&mut header)? == 8, "the file is truncated");
         let len = u32::from_le_bytes(field(&header, 4)?);
-        let mut body = file.by_ref().take(u64::from(len).next_multiple_of(2));
+        let mut body = file.by_ref().take(len.into());
         match &header[..4] {
             b"data" => break len,
             b"ds64" => _ = body.by_ref().take(MAX_HEADER).read_to_end(&mut sizes)?,
@@ -50,15 +52,20 @@ pub fn simplify(rest: impl Read + Send + Sync + 'static) -> Result<PlainWav> {
             _ => {}
         }
         io::copy(&mut body, &mut io::sink())?;
+        // Some programs leave out the byte that pads an odd chunk.
+        if len % 2 == 1 && file.fill_buf()?.first().is_some_and(|c| !c.is_ascii_alphabetic()) {
+            file.consume(1);
+        }
     };
     let is_chunk =
         |next: &[u8]| next.iter().take(4).all(|&c| c == b' ' || c.is_ascii_alphanumeric());
     let bytes = match declared {
-        // A recorder that was cut off has not gone back to fill in the length.
-        0 if !is_chunk(file.fill_buf()?) => None,
         UNKNOWN if !sizes.is_empty() => Some(u64::from_le_bytes(field(&sizes, 8)?)),
         len => (len != UNKNOWN && !PIPED.contains(&len)).then_some(len.into()),
     };
+    // A recorder that was cut off has not gone back to fill in the length.
+    let ends_here = is_chunk(file.fill_buf()?);
+    let bytes = bytes.filter(|&len| len > 0 || ends_here);
 
     let word = |at: usize| field(&format, at).map(u16::from_le_bytes);
     let coding = if word(0)? == EXTENSIBLE { word(24)? } else { word(0)? };
@@ -67,6 +74,8 @@ pub fn simplify(rest: impl Read + Send + Sync + 'static) -> Result<PlainWav> {
     let (is_pcm, bits) =
         (matches!(coding, INTEGER | FLOAT), (frame_bytes / channels).saturating_mul(8));
     let halved = coding == INTEGER && bits == 64;
+    let most = if halved { MAX_CHANNELS / 2 } else { MAX_CHANNELS };
+    ensure!(channels <= most, "it has {channels} channels, and at most {most} can be read");
     if is_pcm {
         // Fewer valid bits lie at the top of their container, so they need no care.
         let [channels, bits] = if halved { [channels * 2, 32] } else { [channels, bits] };

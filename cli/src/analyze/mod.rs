@@ -30,7 +30,7 @@ const HIGHEST_RATE: u32 = 3_072_000;
 #[derive(clap::Args, Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Analyze {
-    /// A WAV, RF64, AIFF, FLAC, Ogg Vorbis or MP3 file, with any number of channels
+    /// A WAV, RF64, AIFF, FLAC, Ogg Vorbis or MP3 file, with up to 26 channels
     #[arg(required_unless_present = "list")]
     pub file: Option<PathBuf>,
     /// The columns, by id [default: all]
@@ -155,7 +155,14 @@ impl Analyze {
                 *value = preset.values[bundle.manifest.find(&spec.id)?];
             }
         }
-        apply(&manifest, &self.set, &mut values)?;
+        apply(&manifest, &self.set, &mut values).map_err(|error| {
+            match error.is::<UnknownName>() {
+                true => error.context(
+                    "--set takes the analysis's parameters, not Source, Monitor or a range",
+                ),
+                false => error,
+            }
+        })?;
         Ok(params.settings(&values))
     }
 
@@ -167,8 +174,9 @@ impl Analyze {
             input.sample_rate,
             Analysis::LEAST_RATE
         );
+        let table = Some(self.output.clone().unwrap_or("-".into()));
         let outputs: Vec<&PathBuf> =
-            [&self.output, &self.plot, &self.labels].into_iter().flatten().collect();
+            [&table, &self.plot, &self.labels].into_iter().flatten().collect();
         let resolved = |path: &Path| {
             let path = std::path::absolute(path).ok()?;
             path.canonicalize()

@@ -25,7 +25,7 @@ impl SpectralTriggers {
 
     pub fn take_spectrum(&mut self, centroid_hz: f32, kurtosis: f32) {
         let signals = [centroid_hz.log2(), KURTOSIS_SCALE * kurtosis.ln()];
-        let recent = self.recent.get_or_insert([[f32::MIN; 2]; BRIDGE]);
+        let recent = self.recent.get_or_insert([signals; BRIDGE]);
         recent.rotate_right(1);
         recent[0] = signals;
     }

@@ -163,6 +163,11 @@ fn any_word_length_header_or_extra_chunk_gives_the_same_table() {
         [b"RIFF\xff\xff\xff\xffWAVE", &format[..], b"data\xff\xff\xff\xff", &samples].concat(),
     );
     files.push([b"RIFF\0\0\0\0WAVE", &format[..], b"data\0\0\0\0", &samples].concat());
+    files.push(riff(&[b"JUNK\x03\0\0\0odd", &format, &data]));
+    let unfinished = chunk(b"ds64", &[0; 28]);
+    files.push(
+        [b"RF64\0\0\0\0WAVE", &unfinished[..], &format, b"data\xff\xff\xff\xff", &samples].concat(),
+    );
     let sizes = chunk(
         b"ds64",
         &[0, samples.len() as u64, 44_100, 0].map(u64::to_le_bytes).as_flattened()[..28],
@@ -179,6 +184,14 @@ fn any_word_length_header_or_extra_chunk_gives_the_same_table() {
     }
     fs::write(desk.path("cut"), &files.last().unwrap()[..50_000]).unwrap();
     desk.refuses_to("analyze", &["cut", "-o", "out.csv"], "truncated");
+}
+
+#[test]
+fn a_tag_at_the_end_of_a_flac_file_changes_nothing() {
+    let (desk, flac) = (desk(), fs::read(recording_path("guitar")).unwrap());
+    fs::write(desk.path("plain"), &flac).unwrap();
+    fs::write(desk.path("tagged"), [&flac[..], b"TAG", &[b' '; 125]].concat()).unwrap();
+    assert!(analyze(&desk, &["tagged"]) == analyze(&desk, &["plain"]));
 }
 
 #[test]
@@ -234,10 +247,16 @@ fn bad_input_names_its_cause_and_leaves_every_file_as_it_was() {
             cause,
         );
     }
+    desk.wav("wide.wav", 8000, &vec![vec![0.0; 10]; 27]);
+    fs::write(desk.path("joined.mp3"), include_bytes!("../fixtures/tone.mp3").repeat(4)).unwrap();
     desk.wav("slow.wav", 100, &vec![vec![0.0; 10]]);
     for (arguments, cause) in [
         (&["missing.wav"][..], "missing.wav"),
         (&["slow.wav"], "sample rate is 100 Hz"),
+        (&["wide.wav"], "27 channels"),
+        (&["joined.mp3", "-o", "a.csv"], "several streams"),
+        (&["in.wav", "--labels", "-"], "both named"),
+        (&["in.wav", "--set", "Monitor=On"], "not Source, Monitor"),
         (&["in.wav", "--features", "centriod"], "did you mean \"centroid\""),
         (&["in.wav", "--features", ","], "names no feature"),
         (&["in.wav", "--set", "Floor=5"], "outside the range"),
