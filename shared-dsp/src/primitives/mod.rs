@@ -3,6 +3,7 @@
 mod block_filter;
 mod delay;
 mod peak_hold;
+pub(crate) mod phase;
 mod ramp;
 mod resampler;
 mod sliding_sum;

@@ -20,9 +20,14 @@ impl Ramp {
 
     /// Heads for `target` from the next sample on.
     pub fn set(&mut self, target: f32) {
+        self.set_over(target, self.len);
+    }
+
+    /// As `set`, in another number of samples than the usual.
+    pub(crate) fn set_over(&mut self, target: f32, len: u32) {
         if target != self.target {
-            self.step = (target - self.value()) / self.len as f32;
-            (self.target, self.left) = (target, self.len);
+            self.step = (target - self.value()) / len.max(1) as f32;
+            (self.target, self.left) = (target, len);
         }
     }
 

@@ -70,8 +70,27 @@ pub(crate) fn fast_log2(x: f32) -> f32 {
     exponent as f32 + artanh * (2.0 * std::f32::consts::LOG2_E)
 }
 
+/// 2 to a power, within 10⁻⁵ of itself, for powers within ±126. Unlike the library's, it vectorises.
+#[inline(always)]
+pub(crate) fn fast_exp2(x: f32) -> f32 {
+    // Adding this rounds to a whole number, and leaves that in the lowest bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let x = super::smaller(super::larger(x, -126.0), 126.0);
+    let rounded = x + ROUNDER;
+    let z = (x - (rounded - ROUNDER)) * std::f32::consts::LN_2;
+    let factor = 1.0 + z * (1.0 + z * (0.5 + z * (1.0 / 6.0 + z * (1.0 / 24.0 + z * (1.0 / 120.0)))));
+    factor * f32::from_bits(rounded.to_bits().wrapping_add(127) << 23)
+}
+
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn the_fast_power_is_the_librarys() {
+        for x in (-3000..3000).map(|i| i as f32 * 0.0417) {
+            assert!((super::fast_exp2(x) / x.exp2() - 1.0).abs() < 1e-5, "{x}");
+        }
+    }
+
     #[test]
     fn the_fast_logarithm_is_the_librarys() {
         for x in (-3000..3000).map(|i| 1.01f32.powi(i)) {
