@@ -115,7 +115,10 @@ impl Render {
     fn values(&self, manifest: &Manifest) -> Result<Vec<f32>> {
         let preset = self.preset.as_deref().map(|name| find_preset(manifest, name)).transpose()?;
         let mut values = preset.map_or_else(|| manifest.defaults(), |preset| preset.values);
-        let source = manifest.find("source")?;
+        let Ok(source) = manifest.find("source") else {
+            ensure!(self.sidechain.is_none(), "this plugin does not listen to a sidechain");
+            return apply(manifest, &self.set, &mut values).map(|()| values);
+        };
         let from_sidechain = manifest.specs[source].parse("sidechain")?;
         if self.sidechain.is_some() {
             values[source] = from_sidechain;

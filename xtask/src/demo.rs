@@ -55,6 +55,20 @@ const EXAMPLES: &[Example] = &[
             render.set = vec!["Monitor=On".into(), "Monitor Level=0".into()];
         },
     },
+    Example {
+        plugin: "Shifter",
+        file: "shifted",
+        title: "Shifter: drums a fourth down, with their attacks in place",
+        recording: "drums",
+        adjust: |render| render.set = vec!["Pitch=-5".into()],
+    },
+    Example {
+        plugin: "Shifter",
+        file: "harmony",
+        title: "Shifter: a fifth above the guitar, mixed in",
+        recording: "guitar",
+        adjust: |render| render.preset = Some("Fifth harmony".into()),
+    },
 ];
 
 pub fn run(workspace: &Workspace) -> Result<()> {

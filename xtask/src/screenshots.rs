@@ -70,6 +70,15 @@ const SHOTS: &[Shot] = &[
         clicks: &[[150, 63]],
         pointer: [150, 63],
     },
+    Shot {
+        file: "shifter.png",
+        plugin: "Shifter",
+        recording: "drone",
+        key: "drone",
+        settings: &["Pitch=7", "Preserve Formants=On", "Formant=-3"],
+        clicks: &[],
+        pointer: [560, 250],
+    },
 ];
 
 /// Takes those whose file names start with `prefix`.

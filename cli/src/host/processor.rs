@@ -2,7 +2,7 @@ use super::ClapParam;
 use super::callbacks::Handlers;
 use anyhow::{Result, anyhow};
 use clack_host::events::Match;
-use clack_host::events::event_types::{NoteOffEvent, NoteOnEvent, ParamValueEvent};
+use clack_host::events::event_types::{MidiEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent};
 use clack_host::events::spaces::CoreEventSpace;
 use clack_host::prelude::*;
 use std::ops::Range;
@@ -17,6 +17,8 @@ pub enum Event {
     /// A key on channel 1, and its velocity.
     NoteOn(u8, f32),
     NoteOff(u8),
+    /// Any other MIDI message, in only.
+    Midi([u8; 3]),
     /// From the editor only: the ends of a gesture on a parameter.
     Begin(usize),
     End(usize),
@@ -40,6 +42,7 @@ impl Event {
                 events.push(&NoteOnEvent::new(time, note(key), velocity.into()))
             }
             Self::NoteOff(key) => events.push(&NoteOffEvent::new(time, note(key), 0.0)),
+            Self::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
             Self::Begin(_) | Self::End(_) => {}
         }
     }

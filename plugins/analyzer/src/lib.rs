@@ -6,7 +6,7 @@ mod editor;
 mod params;
 
 use crossflux_params::{Duty, Spec};
-use crossflux_shell::{ClapFeature, Note, Product, Vst3SubCategory};
+use crossflux_shell::{ClapFeature, Midi, Note, Product, Vst3SubCategory};
 use editor::AnalyzerView;
 use params::AnalyzerParams;
 use shared_dsp::features::{AnalysisSettings, PitchMonitor};
@@ -31,7 +31,7 @@ impl Product for AnalyzerPlugin {
     const VST3_CATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Analyzer];
     const DUTY: Duty = Duty::Listener;
-    const NOTES: bool = false;
+    const MIDI: Midi = Midi::None;
     const PRESETS: &'static [&'static str] = &[
         include_str!("../presets/drums.txt"),
         include_str!("../presets/kick.txt"),

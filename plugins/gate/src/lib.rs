@@ -4,7 +4,7 @@ mod editor;
 mod params;
 
 use crossflux_params::{Duty, Spec};
-use crossflux_shell::{ClapFeature, HeldNotes, Note, Product, Vst3SubCategory};
+use crossflux_shell::{ClapFeature, HeldNotes, Midi, Note, Product, Vst3SubCategory};
 use editor::{GateReading, GateView};
 use params::GateParams;
 use shared_dsp::effects::gate::{Gate, GateSettings, Hit, Listen, MAX_LOOKAHEAD_S};
@@ -35,8 +35,8 @@ impl Product for GatePlugin {
     ];
     const VST3_CATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Dynamics];
-    const DUTY: Duty = Duty::Effect;
-    const NOTES: bool = true;
+    const DUTY: Duty = Duty::KeyedEffect;
+    const MIDI: Midi = Midi::NotesInAndOut;
     const PRESETS: &'static [&'static str] = &[
         include_str!("../presets/tight-drum-room.txt"),
         include_str!("../presets/drum-punch.txt"),

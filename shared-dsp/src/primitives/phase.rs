@@ -36,7 +36,16 @@ pub(crate) fn turn<S: Simd, V: SimdFloat<S, Element = f32>>(simd: S, cycles: V) 
 #[inline(always)]
 pub(crate) fn angle<S: Simd, V: SimdFloat<S, Element = f32>>(simd: S, [re, im]: [V; 2]) -> V {
     // Likewise of atan(x) / x.
-    const TERMS: [f32; 8] = [-0.004668773, 0.02416619, -0.0593671, 0.09906097, -0.14016585, 0.19969235, -0.3333196, 0.9999999];
+    const TERMS: [f32; 8] = [
+        -0.004668773,
+        0.02416619,
+        -0.0593671,
+        0.09906097,
+        -0.14016585,
+        0.19969235,
+        -0.3333196,
+        0.9999999,
+    ];
     let (x, y) = (re.abs(), im.abs());
     let ratio = x.min(y) / x.max(y).max(V::splat(simd, f32::MIN_POSITIVE));
     let octant = ratio * polynomial(simd, ratio * ratio, &TERMS.map(|term| term / TAU));

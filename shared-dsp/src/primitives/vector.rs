@@ -78,7 +78,8 @@ pub(crate) fn fast_exp2(x: f32) -> f32 {
     let x = super::smaller(super::larger(x, -126.0), 126.0);
     let rounded = x + ROUNDER;
     let z = (x - (rounded - ROUNDER)) * std::f32::consts::LN_2;
-    let factor = 1.0 + z * (1.0 + z * (0.5 + z * (1.0 / 6.0 + z * (1.0 / 24.0 + z * (1.0 / 120.0)))));
+    let factor =
+        1.0 + z * (1.0 + z * (0.5 + z * (1.0 / 6.0 + z * (1.0 / 24.0 + z * (1.0 / 120.0)))));
     factor * f32::from_bits(rounded.to_bits().wrapping_add(127) << 23)
 }
 

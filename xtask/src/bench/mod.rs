@@ -3,6 +3,7 @@
 mod analyzer;
 mod gate;
 mod level_gate;
+mod shifter;
 mod timing;
 
 use crate::workspace::Workspace;
@@ -13,6 +14,7 @@ use clap::ValueEnum;
 pub enum Subject {
     Gate,
     Analyzer,
+    Shifter,
 }
 
 /// Measures one plugin, or all.
@@ -21,5 +23,6 @@ pub fn run(workspace: &Workspace, only: Option<Subject>) -> Result<()> {
     subjects.iter().try_for_each(|subject| match subject {
         Subject::Gate => gate::run(workspace),
         Subject::Analyzer => analyzer::run(workspace),
+        Subject::Shifter => shifter::run(workspace),
     })
 }

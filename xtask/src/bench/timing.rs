@@ -18,6 +18,8 @@ pub struct Case<'a> {
     process: Process<'a>,
     /// Each block's least time over the rounds, in seconds.
     times: Vec<f64>,
+    /// The 99.9th-percentile block over the mean, within the calmest round.
+    tail: f64,
 }
 
 impl<'a> Case<'a> {
@@ -26,7 +28,13 @@ impl<'a> Case<'a> {
         block: usize,
         process: impl FnMut(&mut Audio, Range<usize>) -> Result<()> + 'a,
     ) -> Self {
-        Self { name: name.into(), block, process: Box::new(process), times: Vec::new() }
+        Self {
+            name: name.into(),
+            block,
+            process: Box::new(process),
+            times: Vec::new(),
+            tail: f64::INFINITY,
+        }
     }
 
     /// A plugin as it ships, with `key` on its sidechain.
@@ -52,11 +60,16 @@ impl<'a> Case<'a> {
             .step_by(self.block)
             .try_for_each(|i| (self.process)(&mut warm_up, i..i + self.block))?;
         self.times.resize(input[0].len() / self.block, f64::INFINITY);
+        let mut round = Vec::with_capacity(self.times.len());
         for (i, least) in self.times.iter_mut().enumerate() {
             let start = Instant::now();
             (self.process)(&mut audio, i * self.block..(i + 1) * self.block)?;
-            *least = least.min(start.elapsed().as_secs_f64());
+            round.push(start.elapsed().as_secs_f64());
+            *least = least.min(round[i]);
         }
+        round.sort_by(f64::total_cmp);
+        let mean = round.iter().sum::<f64>() / round.len() as f64;
+        self.tail = self.tail.min(round[round.len() * 999 / 1000] / mean);
         std::hint::black_box(audio);
         Ok(())
     }
@@ -71,13 +84,16 @@ pub fn compare(title: &str, mut cases: Vec<Case<'_>>, input: &Audio) -> Result<(
     // In turns, so that a busy moment on the machine falls on all alike.
     (0..ROUNDS).try_for_each(|_| cases.iter_mut().try_for_each(|case| case.run(input)))?;
     println!(
-        "\n| {title}, stereo at 48 kHz | Block | ns a frame | × the first | Worst block ÷ mean |"
+        "\n| {title}, stereo at 48 kHz | Block | ns a frame | × the first | Worst block ÷ mean | 99.9 % ÷ mean |"
     );
-    println!("|---|---|---|---|---|");
+    println!("|---|---|---|---|---|---|");
     for case in &cases {
         let (ns, worst) = (case.frame_ns(), case.times.iter().copied().fold(0.0, f64::max));
         let (ratio, spike) = (ns / cases[0].frame_ns(), 1e9 * worst / case.block as f64 / ns);
-        println!("| {} | {} | {ns:.1} | {ratio:.2} | {spike:.1} |", case.name, case.block);
+        println!(
+            "| {} | {} | {ns:.1} | {ratio:.2} | {spike:.1} | {:.1} |",
+            case.name, case.block, case.tail
+        );
     }
     Ok(())
 }

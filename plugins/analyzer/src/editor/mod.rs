@@ -78,7 +78,7 @@ fn tracks(sample_rate: f32, channels: usize) -> [Track; 2] {
 impl AnalyzerView {
     /// Runs whatever is shown up to the newest audio.
     fn catch_up(&mut self, ui: &Ui, controls: &Controls<'_>) {
-        if self.tracks[0].source != self.common.source.get(controls.values()) {
+        if self.tracks[0].source != self.common.source(controls.values()) {
             self.tracks.swap(0, 1);
         }
         let (settings, design) =
@@ -208,7 +208,7 @@ impl View for AnalyzerView {
                 title: "Listen",
                 width: 2.8,
                 menu: None,
-                choices: vec![self.common.source.index],
+                choices: self.common.source_and(&[]),
                 knobs: vec![main.floor.index],
             },
             Group {

@@ -125,7 +125,7 @@ fn read_out(ui: &Ui, plot: &Plot, scene: &Scene) {
         let [time, octaves] = plot.read(pointer);
         let hz = LOWEST_HZ * octaves.exp2();
         let mut parts = vec![
-            text::note(hz),
+            crossflux_ui::keyboard::describe(hz),
             format!("{} Hz", text::number(hz)),
             format!("−{:.2} s", time.abs()),
         ];

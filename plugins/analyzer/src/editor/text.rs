@@ -38,12 +38,3 @@ pub fn title(feature: Feature) -> String {
     let name = feature.info().name;
     if feature.is_trigger() { format!("{name} trigger") } else { name.to_owned() }
 }
-
-/// The nearest note, with middle C as C4, and the cents from it.
-pub fn note(hz: f32) -> String {
-    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    let exact = 69.0 + 12.0 * (hz / 440.0).log2();
-    let (key, cents) = (exact.round() as i32, (100.0 * (exact - exact.round())).round() as i32);
-    format!("{}{} {cents:+} ct", NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
-        .replace('-', "−")
-}

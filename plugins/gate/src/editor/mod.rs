@@ -85,7 +85,7 @@ impl View for GateView {
                 title: "Detect",
                 width: 4.9,
                 menu: None,
-                choices: vec![common.source.index, p.detector.index],
+                choices: common.source_and(&[p.detector.index]),
                 knobs: vec![
                     p.threshold.index,
                     p.sharpness.index,

@@ -16,6 +16,8 @@ const SOURCES: Options<Source> =
 pub enum Duty {
     /// Changes it, and has `Mix` and `Output`.
     Effect,
+    /// As `Effect`, steered by the input or the sidechain, as `Source` says.
+    KeyedEffect,
     /// Passes it bit for bit, with no latency.
     Listener,
 }
@@ -23,7 +25,7 @@ pub enum Duty {
 /// The parameters that the shell acts on.
 #[derive(Clone, Copy)]
 pub struct Common {
-    pub source: Choice<Source>,
+    pub source: Option<Choice<Source>>,
     pub mix: Option<Number>,
     pub output: Option<Number>,
     pub bypass: Switch,
@@ -31,14 +33,17 @@ pub struct Common {
 
 impl Common {
     pub fn declare(specs: &mut Vec<Spec>, duty: Duty) -> Self {
+        let is_effect = matches!(duty, Duty::Effect | Duty::KeyedEffect);
         Self {
-            source: Declare::choice(specs, "source", "Source", SOURCES)
-                .help("Listen to this track, or to another one routed to the sidechain."),
-            mix: (duty == Duty::Effect).then(|| {
+            source: matches!(duty, Duty::KeyedEffect | Duty::Listener).then(|| {
+                Declare::choice(specs, "source", "Source", SOURCES)
+                    .help("Listen to this track, or to another one routed to the sidechain.")
+            }),
+            mix: is_effect.then(|| {
                 Declare::number(specs, "mix", "Mix", 100.0, 0.0..=100.0, Unit::Percent)
                     .help("The share of processed sound; the rest is the input, in time with it.")
             }),
-            output: (duty == Duty::Effect).then(|| {
+            output: is_effect.then(|| {
                 Declare::number(specs, "output", "Output", 0.0, -24.0..=24.0, Unit::Decibels)
                     .help("The gain after the mix.")
             }),
@@ -46,6 +51,15 @@ impl Common {
                 .role(Role::Bypass)
                 .help("Passes the input unchanged, at the same latency."),
         }
+    }
+
+    pub fn source(&self, values: &[f32]) -> Source {
+        self.source.map_or(Source::Input, |source| source.get(values))
+    }
+
+    /// The index of `Source`, if the plugin has one, and then `others`.
+    pub fn source_and(&self, others: &[usize]) -> Vec<usize> {
+        self.source.iter().map(|source| &source.index).chain(others).copied().collect()
     }
 
     /// The indices of `Mix` and `Output`, as far as the plugin has them.

@@ -135,6 +135,16 @@ impl<'a, T> Declare<'a, Choice<T>> {
         let handle = Choice { index: specs.len(), options };
         Self::new(specs, [id, name], Kind::Choice(list.collect()), 0.0, handle)
     }
+
+    /// Makes another one the default.
+    pub fn starting_at(mut self, default: T) -> Self
+    where
+        T: PartialEq,
+    {
+        let index = self.handle.options.iter().position(|option| option.0 == default);
+        self.spec.default = index.unwrap_or(0) as f32;
+        self
+    }
 }
 
 impl<'a> Declare<'a, Switch> {

@@ -11,6 +11,7 @@ pub enum Unit {
     Hertz,
     Semitones,
     Octaves,
+    Cents,
 }
 
 /// The values that a number can take.

@@ -31,6 +31,7 @@ impl Unit {
             Self::Hertz => " Hz",
             Self::Semitones => " st",
             Self::Octaves => " oct",
+            Self::Cents => " ct",
         }
     }
 
@@ -48,6 +49,7 @@ impl Unit {
                 (&[("st", 1.0), ("semitone", 1.0), ("semitones", 1.0)], " of semitones")
             }
             Self::Octaves => (&[("oct", 1.0), ("octave", 1.0), ("octaves", 1.0)], " of octaves"),
+            Self::Cents => (&[("ct", 1.0), ("c", 1.0), ("cent", 1.0), ("cents", 1.0)], " of cents"),
         }
     }
 }
@@ -62,6 +64,7 @@ impl Range {
         match (self.unit, value.abs()) {
             _ if self.whole => 0,
             (Unit::Decibels, _) => 1,
+            (Unit::Semitones, _) => 2,
             (_, 100.0..) => 0,
             (Unit::Percent, _) | (_, 10.0..) => 1,
             (Unit::None, ..1.0) => 3,
@@ -75,10 +78,8 @@ impl Range {
         // Rounding first makes 9.996 read as 10 does; adding zero drops the sign of −0.
         let value = (value * scale).round() / scale + 0.0;
         self.label(value).unwrap_or_else(|| {
-            let gain = matches!(self.unit, Unit::Decibels | Unit::Semitones)
-                && self.min < 0.0
-                && value > 0.0;
-            let (sign, decimals) = (if gain { "+" } else { "" }, self.decimals(value));
+            let signed = !matches!(self.unit, Unit::None) && self.min < 0.0 && value > 0.0;
+            let (sign, decimals) = (if signed { "+" } else { "" }, self.decimals(value));
             format!("{sign}{value:.decimals$}{}", self.unit.symbol())
         })
     }

@@ -16,7 +16,7 @@ mod tap;
 mod telemetry;
 mod window;
 
-pub use notes::{HeldNotes, Note};
+pub use notes::{HeldNotes, Midi, Note};
 pub use plugin::Shell;
 pub use product::{Declaration, Product};
 

@@ -1,6 +1,31 @@
-use nice_plug::midi::{Channel, Key, NoteEvent, VoiceID};
+use nice_plug::midi::{Channel, Key, MidiConfig, NoteEvent, VoiceID};
 
-/// A MIDI note. Channels run from 0 to 15, keys from 0 to 127, and velocity from above 0 to 1.
+const SUSTAIN_PEDAL: u8 = 64;
+const ALL_SOUND_OFF: u8 = 120;
+const ALL_NOTES_OFF: u8 = 123;
+
+/// A plugin's MIDI ports.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Midi {
+    None,
+    NotesInAndOut,
+    /// Notes, the bend wheel and the sustain pedal, in only.
+    Keyboard,
+}
+
+impl Midi {
+    /// In and out.
+    pub(crate) const fn ports(self) -> [MidiConfig; 2] {
+        match self {
+            Self::None => [MidiConfig::None; 2],
+            Self::NotesInAndOut => [MidiConfig::Basic; 2],
+            Self::Keyboard => [MidiConfig::MidiCCs, MidiConfig::None],
+        }
+    }
+}
+
+/// A MIDI note, or what changes one. Channels run from 0 to 15, keys from 0 to 127, and velocity from above 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Note {
@@ -14,6 +39,10 @@ pub enum Note {
         channel: Option<u8>,
         key: Option<u8>,
     },
+    /// From −1 to 1, on any channel.
+    Bend(f32),
+    /// Whether the sustain pedal is down.
+    Pedal(bool),
 }
 
 impl Note {
@@ -29,6 +58,15 @@ impl Note {
             | NoteEvent::Choke { channel, key, .. } => {
                 Some(Self::Off { channel: channel.number(), key: key.number() })
             }
+            NoteEvent::MidiPitchBend { value, .. } if value.is_finite() => {
+                // The wheel's rest is 8192 of 16383, or exactly half to a VST3 host.
+                let steps = (value.clamp(0.0, 1.0) * 16383.0).round() - 8192.0;
+                Some(Self::Bend((steps / 8191.0).max(-1.0)))
+            }
+            NoteEvent::MidiCC { cc: SUSTAIN_PEDAL, value, .. } => Some(Self::Pedal(value >= 0.5)),
+            NoteEvent::MidiCC { cc: ALL_SOUND_OFF | ALL_NOTES_OFF, channel, .. } => {
+                Some(Self::Off { channel: Some(channel), key: None })
+            }
             _ => None,
         }
     }
@@ -43,10 +81,16 @@ impl HeldNotes {
         self.0 != [0; 16]
     }
 
+    /// On any channel.
+    pub fn contains(&self, key: u8) -> bool {
+        self.0.iter().any(|keys| keys & 1 << (key % 128) != 0)
+    }
+
     pub fn play(&mut self, note: Note) {
         match note {
             Note::On { channel, key, .. } => self.0[usize::from(channel % 16)] |= 1 << (key % 128),
             Note::Off { channel, key } => self.release(channel, key, |_, _| {}),
+            Note::Bend(_) | Note::Pedal(_) => {}
         }
     }
 

@@ -104,8 +104,8 @@ impl<P: Product> Plugin for Shell<P> {
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
         &[layout("Stereo", &[new_nonzero_u32(2)]), layout("Mono", &[new_nonzero_u32(1)])];
-    const MIDI_INPUT: MidiConfig = if P::NOTES { MidiConfig::Basic } else { MidiConfig::None };
-    const MIDI_OUTPUT: MidiConfig = Self::MIDI_INPUT;
+    const MIDI_INPUT: MidiConfig = P::MIDI.ports()[0];
+    const MIDI_OUTPUT: MidiConfig = P::MIDI.ports()[1];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     /// Room for an automation point on every sample of a long block; more would allocate.
     const INPUT_EVENT_CAPACITY: usize = 8192;

@@ -1,4 +1,4 @@
-use crate::{ClapFeature, Note, Vst3SubCategory};
+use crate::{ClapFeature, Midi, Note, Vst3SubCategory};
 use crossflux_params::{Common, Duty, Manifest, Spec};
 use crossflux_ui::View;
 use std::ffi::CString;
@@ -17,8 +17,7 @@ pub trait Product: Send + Sized + 'static {
     const CLAP_FEATURES: &'static [ClapFeature];
     const VST3_CATEGORIES: &'static [Vst3SubCategory];
     const DUTY: Duty;
-    /// Whether it has MIDI ports.
-    const NOTES: bool;
+    const MIDI: Midi;
     /// The text of each factory preset.
     const PRESETS: &'static [&'static str];
     /// The most that `latency` can be, in seconds.

@@ -31,7 +31,7 @@ impl SignalPath {
     }
 
     pub fn configure(&mut self, common: &Common, values: &[f32], latency: usize, monitoring: bool) {
-        self.sidechain_share.set(f32::from(common.source.get(values) == Source::Sidechain));
+        self.sidechain_share.set(f32::from(common.source(values) == Source::Sidechain));
         let mix = common.mix.filter(|_| !monitoring).map_or(1.0, |mix| mix.get(values));
         let (mix, gain) = match common.bypass.get(values) {
             true => (0.0, 1.0),

@@ -128,7 +128,7 @@ impl<V: View> Editor<V> {
 
         if self.common.bypass.get(controls.values()) {
             controls.warn("Bypassed: the input passes unchanged.");
-        } else if self.common.source.get(controls.values()) == Source::Sidechain
+        } else if self.common.source(controls.values()) == Source::Sidechain
             && self.keyless_s > HISTORY_S / 2.0
         {
             controls.warn(

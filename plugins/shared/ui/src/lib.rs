@@ -8,6 +8,7 @@ mod editor;
 pub mod flux_plots;
 mod group;
 mod header;
+pub mod keyboard;
 mod memory;
 mod meters;
 pub mod plot;

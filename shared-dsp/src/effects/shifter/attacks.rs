@@ -11,7 +11,7 @@ const RESTART_JUMP: f32 = 2.0;
 
 pub(super) struct Attacks {
     onsets: Onsets,
-    /// The most power in each bin and its neighbours before the next onset entered its frame.
+    /// Each bin's power before the next onset entered its frame.
     before: Bins,
     pub hold: Bins,
     /// 1 in each bin that an attack has just reached, and otherwise 0.
@@ -34,27 +34,36 @@ impl Attacks {
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, bank: &Bank, input: &[Vec<f32>], power: &Bins) {
         self.onsets.listen(simd, input);
-        let lead = self.onsets.first_age().map_or(f32::INFINITY, |age| bank.delay as f32 - age as f32);
+        let lead =
+            self.onsets.first_age().map_or(f32::INFINITY, |age| bank.delay as f32 - age as f32);
         let arrived = lead <= bank.hop as f32 / 2.0;
         if arrived {
             self.lead = lead;
             self.onsets.pop();
         }
         let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
-        for k in bank.vectors() {
-            let (now, before) = (power.at(simd, k), self.before.at(simd, k));
-            let mut most = now.max(power.near(simd, k, -1)).max(power.near(simd, k, 1));
-            let (mut hold, mut restart) = (one, zero);
-            if arrived {
-                restart = now.simd_gt(before * RESTART_JUMP).select(one, zero);
-            } else if lead.is_finite() {
+        if !arrived {
+            for k in bank.vectors() {
                 let inside = bank.ahead.at(simd, k).simd_ge(lead);
-                hold = (inside & now.simd_gt(before * HOLD_JUMP)).select((before / now).sqrt(), one);
-                most = inside.select(before, most);
+                self.before.set(k, inside.select(self.before.at(simd, k), power.at(simd, k)));
             }
-            self.before.set(k, most);
+        }
+        for k in bank.vectors() {
+            let (mut hold, mut restart) = (one, zero);
+            if lead.is_finite() {
+                let beside = self.before.near(simd, k, -1).max(self.before.near(simd, k, 1));
+                let (now, before) = (power.at(simd, k), self.before.at(simd, k).max(beside));
+                if arrived {
+                    restart = now.simd_gt(before * RESTART_JUMP).select(one, zero);
+                } else {
+                    hold = now.simd_gt(before * HOLD_JUMP).select((before / now).sqrt(), one);
+                }
+            }
             self.hold.set(k, hold);
             self.restart.set(k, restart);
+        }
+        if arrived {
+            self.before.first_mut(bank.count()).copy_from_slice(power.first(bank.count()));
         }
     }
 }

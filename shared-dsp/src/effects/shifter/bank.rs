@@ -63,7 +63,8 @@ fn tile(quality: Quality, rate: f64, delay: usize) -> Vec<Group> {
         };
         let [least, most] = [1.0 - SLACK, 1.0 + SLACK].map(|x| (wanted * x).round() as usize);
         let frame = (least..=most.min(longest)).min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
-        (edge < (TOP_HZ / rate).min(0.5)).then(|| group(frame, (edge * frame as f64 + 0.5).round() as usize))
+        (edge < (TOP_HZ / rate).min(0.5))
+            .then(|| group(frame, (edge * frame as f64 + 0.5).round() as usize))
     };
     std::iter::successors(Some(group(longest, 0)), next).take(MAX_BINS / GROUP).collect()
 }
@@ -99,12 +100,14 @@ impl Bank {
             let share = if centre == 0.0 || centre == 0.5 { 1.0 } else { 2.0 };
             turn(-centre * group.ahead as f64) * share / (group.frame as f64 * group.window(0.0))
         };
-        let mut gains: Vec<_> = bins.iter().take_while(|bin| bin.1 <= 0.5).map(plain_gain).collect();
+        let mut gains: Vec<_> =
+            bins.iter().take_while(|bin| bin.1 <= 0.5).map(plain_gain).collect();
         flatten(&bins, &mut gains);
 
         // The last block is filled with silent copies of the last bin.
         let each = |value: &dyn Fn(&Group, f64) -> f64| {
-            let filled = (0..bins.len().next_multiple_of(BLOCK)).map(|k| bins[k.min(bins.len() - 1)]);
+            let filled =
+                (0..bins.len().next_multiple_of(BLOCK)).map(|k| bins[k.min(bins.len() - 1)]);
             Bins::of(filled.map(|(group, centre)| value(&group, centre)))
         };
         let middle_step = |group: &Group| 0.5 - group.ahead as f64 / group.frame as f64;

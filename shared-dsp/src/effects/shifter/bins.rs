@@ -36,7 +36,12 @@ impl Bins {
 
     /// The sum of the neighbours at these offsets.
     #[inline(always)]
-    pub fn sum<S: Simd, const N: usize>(&self, simd: S, k: usize, offsets: [isize; N]) -> f32x16<S> {
+    pub fn sum<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        k: usize,
+        offsets: [isize; N],
+    ) -> f32x16<S> {
         let mut sum = self.near(simd, k, offsets[0]);
         for &offset in &offsets[1..] {
             sum += self.near(simd, k, offset);
@@ -86,12 +91,21 @@ pub(super) fn times<S: Simd, V: SimdFloat<S>>([a, b]: [V; 2], [c, d]: [V; 2]) ->
 
 /// `sum` plus the first times the second's conjugate.
 #[inline(always)]
-pub(super) fn add_cross<S: Simd, V: SimdFloat<S>>(sum: [V; 2], [a, b]: [V; 2], [c, d]: [V; 2]) -> [V; 2] {
+pub(super) fn add_cross<S: Simd, V: SimdFloat<S>>(
+    sum: [V; 2],
+    [a, b]: [V; 2],
+    [c, d]: [V; 2],
+) -> [V; 2] {
     [a.mul_add(c, b.mul_add(d, sum[0])), b.mul_add(c, (-a).mul_add(d, sum[1]))]
 }
 
 #[inline(always)]
-pub(super) fn pair<S: Simd>(simd: S, [re, im]: &Spectrum, k: usize, offset: isize) -> [f32x16<S>; 2] {
+pub(super) fn pair<S: Simd>(
+    simd: S,
+    [re, im]: &Spectrum,
+    k: usize,
+    offset: isize,
+) -> [f32x16<S>; 2] {
     [re.near(simd, k, offset), im.near(simd, k, offset)]
 }
 

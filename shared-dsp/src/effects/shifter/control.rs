@@ -97,7 +97,11 @@ impl Control {
             self.ramps[i].advance()
         });
         let (ratio, offset) = (|semitones: f32| (semitones / 12.0).exp2(), hz / self.sample_rate);
-        let formant = [ratio(preserved * semitones - formant), preserved * offset * ratio(-formant)];
-        (Shift { ratio: ratio(semitones), offset, formant }, [log_rate.exp() / self.sample_rate, depth])
+        let formant =
+            [ratio(preserved * semitones - formant), preserved * offset * ratio(-formant)];
+        (
+            Shift { ratio: ratio(semitones), offset, formant },
+            [log_rate.exp() / self.sample_rate, depth],
+        )
     }
 }

@@ -2,7 +2,7 @@
 
 use super::attacks::Attacks;
 use super::bank::{Bank, WINDOW};
-use super::bins::{Bins, Spectrum};
+use super::bins::{Bins, Spectrum, slope};
 use super::control::Shift;
 use super::formants::Formants;
 use super::rotators::Rotators;
@@ -14,7 +14,7 @@ use fearless_simd::prelude::*;
 
 /// Partials fade out over this range, and do not fold at Nyquist.
 const ALIAS_FADE: [f32; 2] = [0.47, 0.49];
-/// The hold fades in over this shift, or one semitone.
+/// The holding of attacks and echoes fades in over this shift, or one semitone.
 const FULL_HOLD_HZ: f32 = 10.0;
 
 /// One bin, for a display. A sine's amplitude is that of its peak.
@@ -81,7 +81,8 @@ impl Engine {
     pub fn band(&self, k: usize) -> Band {
         let (bank, channels) = (&self.bank, self.spectra[0].len() as f32);
         // A bin's gain is inverse to the window's height, and a sine's peak gets its middle tap.
-        let amplitude = (self.survey.power[k] / channels).sqrt() * bank.height[k] / WINDOW[2] as f32;
+        let amplitude =
+            (self.survey.power[k] / channels).sqrt() * bank.height[k] / WINDOW[2] as f32;
         Band {
             hz: bank.centre[k] * bank.sample_rate,
             amplitude,
@@ -92,7 +93,13 @@ impl Engine {
 
     /// Takes a hop of input, and adds the hop that ends at the reference time to `output`.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, shift: &Shift, input: &[Vec<f32>], output: &mut [Vec<f32>]) {
+    pub fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        shift: &Shift,
+        input: &[Vec<f32>],
+        output: &mut [Vec<f32>],
+    ) {
         if input.iter().any(|channel| peak(channel) > 0.0) {
             if self.silent.replace(0).is_none() {
                 self.rotators.reset(shift);
@@ -106,10 +113,22 @@ impl Engine {
         // Each stage is a function of its own, whose loops then get the registers to themselves.
         let Self { bank, slide, spectra: [now, last], survey, attacks, rotators, .. } = self;
         std::mem::swap(now, last);
-        simd.vectorize(#[inline(always)] || slide.process(simd, bank, input, now));
-        simd.vectorize(#[inline(always)] || survey.process(simd, bank, now, last));
-        simd.vectorize(#[inline(always)] || attacks.process(simd, bank, input, &survey.power));
-        simd.vectorize(#[inline(always)] || rotators.process(simd, bank, shift, survey, attacks));
+        simd.vectorize(
+            #[inline(always)]
+            || slide.process(simd, bank, input, now),
+        );
+        simd.vectorize(
+            #[inline(always)]
+            || survey.process(simd, bank, now, last),
+        );
+        simd.vectorize(
+            #[inline(always)]
+            || attacks.process(simd, bank, input, &survey.power),
+        );
+        simd.vectorize(
+            #[inline(always)]
+            || rotators.process(simd, bank, shift, survey, attacks),
+        );
         self.aim(simd, shift);
 
         let Self { bank, survey, rotators, formants, synthesis, gain, frequency, .. } = self;
@@ -120,8 +139,12 @@ impl Engine {
         }
         let dry = rotators.at_rest && !shift.has_formants();
         if !dry {
-            let voices = Voices { spectra: &self.spectra[0], gain, phase: &rotators.phase, frequency };
-            simd.vectorize(#[inline(always)] || synthesis.play(simd, &voices));
+            let voices =
+                Voices { spectra: &self.spectra[0], gain, phase: &rotators.phase, frequency };
+            simd.vectorize(
+                #[inline(always)]
+                || synthesis.play(simd, &voices),
+            );
         }
         if !(dry && self.was_dry) {
             synthesis.finish(simd, output);
@@ -138,8 +161,9 @@ impl Engine {
         for k in self.bank.vectors() {
             let source = self.rotators.source.at(simd, k);
             let target = source.mul_add(shift.ratio, shift.offset);
-            let kept = super::bins::slope(target.abs() - source.abs().max(low), [high - low, 0.0]);
-            self.gain.set(k, (self.attacks.hold.at(simd, k) - 1.0).mul_add(depth, 1.0) * kept);
+            let kept = slope(target.abs() - source.abs().max(low), [high - low, 0.0]);
+            let hold = self.attacks.hold.at(simd, k) * self.rotators.clicks.gain.at(simd, k);
+            self.gain.set(k, (hold - 1.0).mul_add(depth, 1.0) * kept);
             self.frequency.set(k, self.bank.centre.at(simd, k) + (target - source));
         }
     }

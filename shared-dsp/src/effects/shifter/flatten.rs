@@ -18,9 +18,9 @@ const PROBES: [f64; 3] = [-0.3333, 0.0001, 0.3334];
 fn response(group: &Group, centre: f64, probe: f64) -> Complex64 {
     let (frame, offset) = (group.frame as f64, centre - probe);
     let half_bin = turn(-0.5 / frame);
-    let kernels = (-2..).zip(WINDOW).map(|(i, tap)| {
-        half_bin.powi(i) * tap / (PI * (offset + f64::from(i) / frame)).sin()
-    });
+    let kernels = (-2..)
+        .zip(WINDOW)
+        .map(|(i, tap)| half_bin.powi(i) * tap / (PI * (offset + f64::from(i) / frame)).sin());
     let delay = turn(offset * (frame - 1.0) / 2.0 + probe * group.ahead as f64);
     kernels.sum::<Complex64>() * delay * (PI * offset * frame).sin() / 2.0
 }
@@ -30,7 +30,8 @@ fn solve(mut rows: Vec<[Complex64; BAND]>, mut x: Vec<Complex64>) -> Vec<Complex
     for i in 0..rows.len() {
         let width = BAND.min(i + 1);
         for d in (0..width).rev() {
-            let known: Complex64 = (d + 1..width).map(|e| rows[i][e] * rows[i - d][e - d].conj()).sum();
+            let known: Complex64 =
+                (d + 1..width).map(|e| rows[i][e] * rows[i - d][e - d].conj()).sum();
             let rest = rows[i][d] - known;
             rows[i][d] = if d == 0 { rest.re.sqrt().into() } else { rest / rows[i - d][0] };
         }

@@ -70,7 +70,9 @@ impl Fm {
         let share = ((self.rate * self.sample_rate - slow) / (fast - slow)).clamp(0.0, 1.0);
         let swing = (share * depth / speed).min(self.most_swing as f64);
         self.swing = [self.swing[1], swing as f32];
-        let sine = (TAU * self.phase + speed * self.latency() as f64).sin();
+        // The modulator as it will be when the swinging delay gives out this hop's end.
+        let unswung = TAU * self.phase + speed * self.latency() as f64;
+        let sine = (0..4).fold(unswung, |angle, _| unswung + swing * speed * angle.cos()).sin();
         ((1.0 + depth * sine) / (1.0 + swing * speed * sine)) as f32
     }
 
@@ -86,7 +88,8 @@ impl Fm {
             }
             let past = line.last(hop + latency + self.most_swing + TAPS / 2 - 1);
             let cosine = |back: usize| (TAU * (self.phase - self.rate * back as f64)).cos();
-            let (mut last, mut now, feedback) = (cosine(hop), cosine(hop - 1), 2.0 * (TAU * self.rate).cos());
+            let (mut last, mut now, feedback) =
+                (cosine(hop), cosine(hop - 1), 2.0 * (TAU * self.rate).cos());
             for (i, sample) in audio.iter_mut().enumerate() {
                 let swing = lerp(self.swing[0], self.swing[1], (i + 1) as f32 / hop as f32);
                 let place = (self.most_swing as f32 - swing * now as f32).max(0.0) * PHASES as f32;
@@ -95,7 +98,8 @@ impl Fm {
                 let below = f32x16::load_array_ref(simd, &self.kernels[step % PHASES].0);
                 let above = f32x16::load_array_ref(simd, &self.kernels[step % PHASES + 1].0);
                 let kernel = (above - below).mul_add(place - step as i32 as f32, below);
-                *sample = (kernel * f32x16::from_slice(simd, &past[i + step / PHASES..][..TAPS])).reduce_sum();
+                *sample = (kernel * f32x16::from_slice(simd, &past[i + step / PHASES..][..TAPS]))
+                    .reduce_sum();
             }
         }
     }

@@ -40,7 +40,8 @@ pub fn formant_envelope(hz: &[f32], levels_db: &mut [f32]) {
     let (Some(&lowest), Some(&highest)) = (knots.first(), knots.last()) else { return };
     for pair in knots.windows(2) {
         let (from, to) = (usize::from(pair[0]), usize::from(pair[1]));
-        let (start, slope) = (levels_db[from], (levels_db[to] - levels_db[from]) / (hz[to] - hz[from]));
+        let (start, slope) =
+            (levels_db[from], (levels_db[to] - levels_db[from]) / (hz[to] - hz[from]));
         for (level, at) in levels_db[from + 1..to].iter_mut().zip(&hz[from + 1..to]) {
             *level = start + slope * (at - hz[from]);
         }
@@ -70,8 +71,10 @@ impl Formants {
         let steps_per_cycle = bank.frame[0];
         let place = |step: usize| {
             let frequency = step as f32 / steps_per_cycle;
-            let k = centres.partition_point(|&centre| centre <= frequency).clamp(1, centres.len() - 1);
-            (k - 1) as f32 + smaller((frequency - centres[k - 1]) / (centres[k] - centres[k - 1]), 1.0)
+            let k =
+                centres.partition_point(|&centre| centre <= frequency).clamp(1, centres.len() - 1);
+            (k - 1) as f32
+                + smaller((frequency - centres[k - 1]) / (centres[k] - centres[k - 1]), 1.0)
         };
         let steps = (centres[centres.len() - 1] * steps_per_cycle) as usize + 3;
         Self {
@@ -96,13 +99,24 @@ impl Formants {
             let i = (place as i32 as usize).min(values.len() - 2);
             lerp(values[i], values[i + 1], smaller(place - i as i32 as f32, 1.0))
         };
-        between(self.envelope.first(MAX_BINS), between(&self.places, frequency.abs() * self.steps_per_cycle))
+        between(
+            self.envelope.first(MAX_BINS),
+            between(&self.places, frequency.abs() * self.steps_per_cycle),
+        )
     }
 
     /// Multiplies `gains` so that each partial gets the envelope's level at its new place, at the same
     /// total power.
     #[inline(always)]
-    pub fn apply<S: Simd>(&mut self, simd: S, bank: &Bank, shift: &Shift, power: &Bins, source: &Bins, gains: &mut Bins) {
+    pub fn apply<S: Simd>(
+        &mut self,
+        simd: S,
+        bank: &Bank,
+        shift: &Shift,
+        power: &Bins,
+        source: &Bins,
+        gains: &mut Bins,
+    ) {
         let (used, count) = (bank.used().min(MAX_BINS), bank.count());
         for k in 0..count {
             self.power[k] = power[k] * bank.height[k] * bank.height[k];

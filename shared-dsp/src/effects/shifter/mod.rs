@@ -7,6 +7,7 @@
 mod attacks;
 mod bank;
 mod bins;
+mod clicks;
 mod control;
 mod engine;
 mod flatten;
@@ -60,7 +61,10 @@ impl Shifter {
         let (fm, buffer) = (Fm::new(sample_rate, hop, channels), vec![vec![0.0; hop]; channels]);
         let engines = Quality::ALL.map(|quality| {
             let delay = to_samples(quality.latency_s(), sample_rate) - hop - fm.latency();
-            (Engine::new(Bank::new(quality, sample_rate, hop, delay), channels), Ramp::new(sample_rate))
+            (
+                Engine::new(Bank::new(quality, sample_rate, hop, delay), channels),
+                Ramp::new(sample_rate),
+            )
         });
         Self {
             instruction_set: InstructionSet::best(),
@@ -106,7 +110,8 @@ impl Shifter {
         let mut start = 0;
         while start < len {
             let part = self.filled..hop.min(self.filled + len - start);
-            for ((audio, input), output) in audio.iter_mut().zip(&mut self.input).zip(&self.output) {
+            for ((audio, input), output) in audio.iter_mut().zip(&mut self.input).zip(&self.output)
+            {
                 let audio = &mut audio[start..][..part.len()];
                 input[part.clone()].copy_from_slice(audio);
                 audio.copy_from_slice(&output[part.clone()]);
@@ -121,7 +126,8 @@ impl Shifter {
     #[inline(always)]
     fn process_hop<S: Simd>(&mut self, simd: S, settings: &ShifterSettings) {
         let bank = &self.engines[settings.quality as usize].0.bank;
-        let (mut shift, modulator) = self.control.advance(settings, (bank.delay + bank.hop / 2) / bank.hop);
+        let (mut shift, modulator) =
+            self.control.advance(settings, (bank.delay + bank.hop / 2) / bank.hop);
         let vibrato = self.fm.advance(modulator);
         shift.ratio *= vibrato;
         shift.offset *= vibrato;
@@ -139,7 +145,10 @@ impl Shifter {
                 _ => {
                     for i in 0..engine.bank.hop {
                         let share = share.advance();
-                        self.faded.iter_mut().zip(&self.input).for_each(|(y, x)| y[i] = x[i] * share);
+                        self.faded
+                            .iter_mut()
+                            .zip(&self.input)
+                            .for_each(|(y, x)| y[i] = x[i] * share);
                     }
                     &self.faded
                 }

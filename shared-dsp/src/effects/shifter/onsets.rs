@@ -105,14 +105,18 @@ impl Onsets {
         self.since_last = self.since_last.saturating_add(self.tick);
         self.queue.iter_mut().for_each(|age| *age += self.tick);
         let (earlier, attack) = self.energies[self.head..][..MEMORY].split_at(MEMORY - RISE);
-        let recent: Energies = earlier.iter().fold([0u32; 4], |most, tick| {
-            // Energies order as their bits do, and an integer maximum vectorises.
-            from_fn(|band| most[band].max(tick[band].to_bits()))
-        }).map(f32::from_bits);
+        let recent: Energies = earlier
+            .iter()
+            .fold([0u32; 4], |most, tick| {
+                // Energies order as their bits do, and an integer maximum vectorises.
+                from_fn(|band| most[band].max(tick[band].to_bits()))
+            })
+            .map(f32::from_bits);
         let floor = larger(FLOOR, LEAK * (recent[0] + recent[1]));
         let jumped = (0..4).find(|&band| now[band] > JUMP * recent[band] + floor);
         if let Some(band) = jumped.filter(|_| self.since_last >= self.rest + self.tick) {
-            let rising = attack.iter().rev().take_while(|tick| tick[band] > FOOT * recent[band] + floor);
+            let rising =
+                attack.iter().rev().take_while(|tick| tick[band] > FOOT * recent[band] + floor);
             self.since_last = (1 + rising.count()) * self.tick - 1;
             self.queue.push_back(self.since_last);
         }

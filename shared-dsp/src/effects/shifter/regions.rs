@@ -27,7 +27,8 @@ pub(super) struct Regions {
 }
 
 impl Regions {
-    pub const NEW: Self = Self { reach: Bins::ZERO, depth: Bins::ZERO, leaders: [0; MAX_BINS], count: 0 };
+    pub const NEW: Self =
+        Self { reach: Bins::ZERO, depth: Bins::ZERO, leaders: [0; MAX_BINS], count: 0 };
 
     #[inline(always)]
     pub fn find<S: Simd>(&mut self, simd: S, bank: &Bank, survey: &Survey) {
@@ -36,7 +37,8 @@ impl Regions {
         for k in bank.vectors() {
             let below = lasting.near(simd, k, -2).min(lasting.near(simd, k, -3));
             let above = lasting.near(simd, k, 2).min(lasting.near(simd, k, 3));
-            let flatness = slope((below.max(above) / lasting.at(simd, k)).sqrt(), PROMINENT_TO_FLAT);
+            let flatness =
+                slope((below.max(above) / lasting.at(simd, k)).sqrt(), PROMINENT_TO_FLAT);
             let widest = bank.centre.at(simd, k).mul_add(REACH_SHARE, REACH_HZ / bank.sample_rate);
             let reach = widest * bank.frame.at(simd, k) * flatness * survey.noisiness.at(simd, k);
             self.reach.set(k, reach.max(1.0).min(15.0));
@@ -64,7 +66,13 @@ impl Regions {
 
     /// Calls `each` with every leader and its bins, going up. They part at the deepest valleys.
     #[inline(always)]
-    pub fn each<S: Simd>(&self, simd: S, bank: &Bank, power: &Bins, mut each: impl FnMut(usize, Range<usize>)) {
+    pub fn each<S: Simd>(
+        &self,
+        simd: S,
+        bank: &Bank,
+        power: &Bins,
+        mut each: impl FnMut(usize, Range<usize>),
+    ) {
         let (leaders, mut start) = (&self.leaders[..self.count], 0);
         let (lanes, none) = (f32x16::from_fn(simd, |i| i as f32), f32x16::splat(simd, f32::MAX));
         for pair in leaders.windows(2) {

@@ -2,11 +2,12 @@
 
 use super::attacks::Attacks;
 use super::bank::Bank;
-use super::bins::{Bins, pair};
+use super::bins::Bins;
+use super::clicks::Clicks;
 use super::control::Shift;
 use super::regions::Regions;
 use super::survey::Survey;
-use crate::primitives::phase::{angle, wrap};
+use crate::primitives::phase::wrap;
 use fearless_simd::{f32x16, prelude::*};
 
 /// With no shift the phases unwind at a detune of 0.5 Hz or 3 cents, whichever is more.
@@ -15,15 +16,10 @@ const RELAX_SHARE: f32 = 0.0017;
 /// The share of the way to its leader's phase that a bin goes in a hop, among tones and in noise. A
 /// jump would splatter whenever a bin changes its region.
 const GRIP: [f32; 2] = [0.5, 0.35];
-/// Six bins whose phase steps differ by less than this are a click.
-const CLICK_RIPPLE: f32 = 0.15;
-/// In frames from the window's middle. Further out, a click's step is unreliable.
-const CLICK_REACH: f32 = 0.42;
-/// These overlap their mirror images, and are never a click.
-const LOWEST_BINS: u64 = 0b111;
 
 pub(super) struct Rotators {
     regions: Regions,
+    pub clicks: Clicks,
     /// In cycles.
     pub phase: Bins,
     /// The input frequency of the partial that each bin belongs to.
@@ -32,7 +28,6 @@ pub(super) struct Rotators {
     own: Bins,
     target: Bins,
     grip: Bins,
-    ripple: Bins,
     last: Shift,
     /// There is no shift, and every phase is 0.
     pub at_rest: bool,
@@ -65,12 +60,12 @@ impl Motion {
 impl Rotators {
     pub const NEW: Self = Self {
         regions: Regions::NEW,
+        clicks: Clicks::NEW,
         phase: Bins::ZERO,
         source: Bins::ZERO,
         own: Bins::ZERO,
         target: Bins::ZERO,
         grip: Bins::ZERO,
-        ripple: Bins::ZERO,
         last: Shift::NONE,
         at_rest: true,
     };
@@ -81,9 +76,17 @@ impl Rotators {
     }
 
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, bank: &Bank, shift: &Shift, survey: &Survey, attacks: &Attacks) {
+    pub fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        bank: &Bank,
+        shift: &Shift,
+        survey: &Survey,
+        attacks: &Attacks,
+    ) {
         // With the mean of two hops' shifts, their grains meet in phase halfway.
-        let speed = [(shift.ratio + self.last.ratio) / 2.0 - 1.0, (shift.offset + self.last.offset) / 2.0];
+        let speed =
+            [(shift.ratio + self.last.ratio) / 2.0 - 1.0, (shift.offset + self.last.offset) / 2.0];
         let relax = (!shift.moves()).then_some(RELAX_HZ / bank.sample_rate);
         let motion = Motion { hop: bank.hop as f32, speed, relax };
         self.last = *shift;
@@ -96,58 +99,49 @@ impl Rotators {
             self.own.set(k, restart.simd_gt(0.0).select(restarted, advanced));
             let grip = survey.noisiness.at(simd, k).mul_add(GRIP[1] - GRIP[0], GRIP[0]);
             self.grip.set(k, grip.max(restart));
-
-            let ([re, im], [re_below, im_below]) = (pair(simd, &survey.step, k, 0), pair(simd, &survey.step, k, -1));
-            let scale = survey.power.near(simd, k, -1).max(f32::MIN_POSITIVE).recip();
-            let (re, im) = ((re - re_below) * scale, (im - im_below) * scale);
-            self.ripple.set(k, re.mul_add(re, im * im));
         }
 
         self.regions.find(simd, bank, survey);
-        self.regions.each(simd, bank, &survey.power, #[inline(always)] |leader, bins| {
-            let (target, source) =
-                (f32x16::splat(simd, self.own[leader]), f32x16::splat(simd, survey.frequency[leader]));
-            // The next region overwrites what goes too far.
-            let mut k = bins.start;
-            while k < bins.end {
-                self.target.set(k, target);
-                self.source.set(k, source);
-                k += 16;
-            }
-        });
-        self.place_clicks(simd, bank, shift.ratio, survey, attacks);
+        self.regions.each(
+            simd,
+            bank,
+            &survey.power,
+            #[inline(always)]
+            |leader, bins| {
+                let (target, source) = (
+                    f32x16::splat(simd, self.own[leader]),
+                    f32x16::splat(simd, survey.frequency[leader]),
+                );
+                // The next region overwrites what goes too far.
+                let mut k = bins.start;
+                while k < bins.end {
+                    self.target.set(k, target);
+                    self.source.set(k, source);
+                    k += 16;
+                }
+            },
+        );
+        // Scaling a click's slope with the ratio keeps it short, and in its place.
+        self.clicks.each(
+            simd,
+            bank,
+            survey,
+            &attacks.restart,
+            #[inline(always)]
+            |k, slope| {
+                self.target[k] = self.target[k - 1] + (shift.ratio - 1.0) * slope;
+                (self.source[k], self.grip[k]) = (survey.frequency[k], 1.0);
+            },
+        );
 
         let mut most = f32x16::splat(simd, 0.0);
         for k in bank.vectors() {
             let free = motion.advance(self.phase.at(simd, k), self.source.at(simd, k));
-            let phase = wrap(wrap(self.target.at(simd, k) - free).mul_add(self.grip.at(simd, k), free));
+            let phase =
+                wrap(wrap(self.target.at(simd, k) - free).mul_add(self.grip.at(simd, k), free));
             self.phase.set(k, phase);
             most = most.max(phase.abs());
         }
         self.at_rest = !shift.moves() && most.simd_eq(0.0).all_true();
-    }
-
-    /// A click's phase is a straight line along frequency. Scaling its slope with the ratio keeps the
-    /// click short and in its place.
-    #[inline(always)]
-    fn place_clicks<S: Simd>(&mut self, simd: S, bank: &Bank, ratio: f32, survey: &Survey, attacks: &Attacks) {
-        for start in bank.vectors() {
-            let ripple = self.ripple.sum(simd, start, [-2, -1, 0, 1, 2, 3]);
-            let even = ripple.simd_lt(6.0 * CLICK_RIPPLE * CLICK_RIPPLE);
-            if even.all_false() {
-                continue;
-            }
-            let place = angle(simd, pair(simd, &survey.step, start, 0));
-            let clicks = even & place.abs().simd_lt(CLICK_REACH) & attacks.restart.at(simd, start).simd_eq(0.0);
-            let climb = ((place + bank.middle_step.at(simd, start)) * (ratio - 1.0)).to_array();
-            let mut found = clicks.to_bitmask() & !(if start == 0 { LOWEST_BINS } else { 0 });
-            while found != 0 {
-                let lane = found.trailing_zeros() as usize % 16;
-                found &= found - 1;
-                let k = start + lane;
-                self.target[k] = self.target[k - 1] + climb[lane];
-                (self.source[k], self.grip[k]) = (survey.frequency[k], 1.0);
-            }
-        }
     }
 }

@@ -145,12 +145,19 @@ impl Slide {
 
     /// Takes a hop of each channel, and writes each one's bins: its bands at the reference time.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, bank: &Bank, input: &[Vec<f32>], out: &mut [Spectrum]) {
+    pub fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        bank: &Bank,
+        input: &[Vec<f32>],
+        out: &mut [Spectrum],
+    ) {
         self.channels.iter_mut().zip(input).for_each(|(channel, hop)| channel.history.push(hop));
         for (index, (group, kernel)) in bank.groups.iter().zip(&self.kernels).enumerate() {
             let newest = bank.delay - group.ahead + bank.hop + LEAD;
             for Channel { history, sums, .. } in &mut self.channels {
-                let (entering, leaving) = (history.last(newest), history.last(newest + group.frame));
+                let (entering, leaving) =
+                    (history.last(newest), history.last(newest + group.frame));
                 fold(simd, bank.hop, entering, leaving, &mut self.folded);
                 kernel.slide(simd, &mut sums[index], &self.folded);
             }
@@ -170,7 +177,8 @@ impl Slide {
         let wait = (total - done - 1) / REFRESH_HOPS;
         for Channel { history, sums, fresh } in &mut self.channels {
             for step in done..total.min(done + REFRESH_HOPS) {
-                let mut entering = history.last(bank.delay - group.ahead + (total - step - wait) * hop + LEAD);
+                let mut entering =
+                    history.last(bank.delay - group.ahead + (total - step - wait) * hop + LEAD);
                 if step == 0 {
                     self.partial.copy_from_slice(&entering[..hop + 2 * LEAD]);
                     self.partial[..LEAD + total * hop - group.frame].fill(0.0);
@@ -183,8 +191,11 @@ impl Slide {
                 sums[index] = std::mem::take(fresh);
             }
         }
-        self.refreshing =
-            if wait == 0 { ((index + 1) % bank.groups.len(), 0) } else { (index, done + REFRESH_HOPS) };
+        self.refreshing = if wait == 0 {
+            ((index + 1) % bank.groups.len(), 0)
+        } else {
+            (index, done + REFRESH_HOPS)
+        };
     }
 
     #[inline(always)]

@@ -95,7 +95,8 @@ impl Survey {
         for k in bank.vectors() {
             let (re, im) = (self.step[0].sum(simd, k, [0, 1]), self.step[1].sum(simd, k, [0, 1]));
             let skew = (im.abs() / re.max(LEAST_POWER)).min(MOST_SKEW);
-            let weight = peaks(simd, &self.power, k).select(self.power.at(simd, k), f32x16::splat(simd, 0.0));
+            let weight = peaks(simd, &self.power, k)
+                .select(self.power.at(simd, k), f32x16::splat(simd, 0.0));
             set_pair(single, k, [weight, weight * skew]);
         }
         for k in bank.vectors() {

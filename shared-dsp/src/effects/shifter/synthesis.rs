@@ -31,7 +31,8 @@ impl Fades {
             [-1.0, 1.0].map(|way| {
                 from_fn(|i| {
                     let group = groups[i.min(groups.len() - 1)];
-                    plain_fade(distance, hop) * group.window(0.0) / group.window(way * distance as f64)
+                    plain_fade(distance, hop) * group.window(0.0)
+                        / group.window(way * distance as f64)
                 })
             })
         };
@@ -78,7 +79,11 @@ impl Synthesis {
     pub fn new(bank: &Bank, channels: usize) -> Self {
         let hop = bank.hop;
         Self {
-            fades: bank.groups.chunks(BLOCK / GROUP).map(|groups| Fades::new(groups, hop)).collect(),
+            fades: bank
+                .groups
+                .chunks(BLOCK / GROUP)
+                .map(|groups| Fades::new(groups, hop))
+                .collect(),
             fade_in: (0..hop).rev().map(|distance| plain_fade(distance, hop) as f32).collect(),
             sums: vec![vec![Sums([[0.0; 16]; 2]); hop]; channels],
         }
@@ -99,8 +104,10 @@ impl Synthesis {
                 if (gains[0] + gains[1] + gains[2]).simd_eq(zero).all_true() {
                     continue;
                 }
-                let (phases, frequencies) = (three(simd, voices.phase, start), three(simd, voices.frequency, start));
-                let (mut rotators, mut steps, mut feedback) = ([[zero; 2]; 3], [[zero; 2]; 3], [zero; 3]);
+                let (phases, frequencies) =
+                    (three(simd, voices.phase, start), three(simd, voices.frequency, start));
+                let (mut rotators, mut steps, mut feedback) =
+                    ([[zero; 2]; 3], [[zero; 2]; 3], [zero; 3]);
                 for i in 0..3 {
                     let [cos, sin] = turn(simd, phases[i]);
                     rotators[i] = [cos * gains[i], sin * gains[i]];
@@ -113,19 +120,38 @@ impl Synthesis {
                     for i in 0..3 {
                         let [re, im] = times([re[i], im[i]], rotators[i]);
                         let (even, odd) = (re * steps[i][0], im * steps[i][1]);
-                        (state[0][0][i], state[0][1][i]) = (re, re);
-                        (state[1][0][i], state[1][1][i]) = (even + odd, even - odd);
+                        (state[0][0][i], state[1][0][i]) = (re, re);
+                        (state[0][1][i], state[1][1][i]) = (even + odd, even - odd);
                     }
                     match fades {
-                        Fades::Shared(fades) => run(simd, state, feedback, sums, fades, #[inline(always)] |fade, way, y, sum| {
-                            (y[0] + y[1] + y[2]).mul_add(S::f32s::splat(simd, fade[way]), sum)
-                        }),
-                        Fades::PerBin(fades) => run(simd, state, feedback, sums, fades, #[inline(always)] |fade, way, y, mut sum| {
-                            for (y, fade) in y.iter().zip(fade[way].0[part..][..3 * lanes].chunks_exact(lanes)) {
-                                sum = y.mul_add(S::f32s::from_slice(simd, fade), sum);
-                            }
-                            sum
-                        }),
+                        Fades::Shared(fades) => run(
+                            simd,
+                            state,
+                            feedback,
+                            sums,
+                            fades,
+                            #[inline(always)]
+                            |fade, way, y, sum| {
+                                (y[0] + y[1] + y[2]).mul_add(S::f32s::splat(simd, fade[way]), sum)
+                            },
+                        ),
+                        Fades::PerBin(fades) => run(
+                            simd,
+                            state,
+                            feedback,
+                            sums,
+                            fades,
+                            #[inline(always)]
+                            |fade, way, y, mut sum| {
+                                for (y, fade) in y
+                                    .iter()
+                                    .zip(fade[way].0[part..][..3 * lanes].chunks_exact(lanes))
+                                {
+                                    sum = y.mul_add(S::f32s::from_slice(simd, fade), sum);
+                                }
+                                sum
+                            },
+                        ),
                     }
                 }
             }
@@ -140,7 +166,8 @@ impl Synthesis {
             let hop = sums.len();
             for (distance, sample) in output.iter_mut().rev().enumerate() {
                 *sample += S::f32s::from_slice(simd, &sums[distance].0[0][..lanes]).reduce_sum();
-                let later = std::mem::take(&mut sums[(hop - distance) * usize::from(distance > 0)].0[1]);
+                let later =
+                    std::mem::take(&mut sums[(hop - distance) * usize::from(distance > 0)].0[1]);
                 sums[distance].0[0] = if distance == 0 { [0.0; 16] } else { later };
             }
         }
@@ -171,11 +198,11 @@ fn run<S: Simd, Fade>(
     // Two steps at a time, so that the two values take turns in their registers.
     for (sums, fades) in sums.as_chunks_mut::<2>().0.iter_mut().zip(fades.as_chunks::<2>().0) {
         for now in 0..2 {
-            for way in 0..2 {
+            for (way, state) in state.iter_mut().enumerate() {
                 let sum = &mut sums[now].0[way][..S::f32s::LEN];
-                add(&fades[now], way, state[now][way], S::f32s::from_slice(simd, sum)).store_slice(sum);
-                for i in 0..3 {
-                    state[now][way][i] = feedback[i].mul_sub(state[1 - now][way][i], state[now][way][i]);
+                add(&fades[now], way, state[now], S::f32s::from_slice(simd, sum)).store_slice(sum);
+                for (i, feedback) in feedback.iter().enumerate() {
+                    state[now][i] = feedback.mul_sub(state[1 - now][i], state[now][i]);
                 }
             }
         }

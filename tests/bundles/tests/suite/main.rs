@@ -7,6 +7,7 @@ mod cli;
 mod desk;
 mod gate;
 mod host;
+mod shifter;
 mod stored;
 mod vst3;
 mod window;

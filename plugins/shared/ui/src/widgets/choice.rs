@@ -9,7 +9,7 @@ const INSET: f32 = 2.0;
 
 /// Short lists show all their entries, unless they are only for listening in.
 fn is_segmented(spec: &Spec, list: &[Alternative]) -> bool {
-    list.len() <= 3 && spec.role == Role::Sound
+    list.len() <= 3 && spec.role != Role::Monitor
 }
 
 fn menu_label(spec: &Spec, entry: &Alternative) -> String {

@@ -1,0 +1,95 @@
+//! The Shifter's part of its editor.
+
+mod picture;
+mod spectra;
+#[cfg(test)]
+mod tests;
+
+use crate::params::ShifterParams;
+use crossflux_params::Common;
+use crossflux_ui::theme::{self, GAP};
+use crossflux_ui::{Controls, Frame, Group, View};
+use egui::{Color32, Pos2, Rect, Ui, vec2};
+pub use spectra::ShifterReading;
+use spectra::Spectra;
+
+pub struct ShifterView {
+    params: ShifterParams,
+    common: Common,
+    spectra: Spectra,
+    played_semitones: f32,
+}
+
+impl View for ShifterView {
+    type Params = ShifterParams;
+    type Reading = ShifterReading;
+
+    const NAME: &'static str = "Shifter";
+    const ACCENT: Color32 = Color32::from_rgb(0xb4, 0x96, 0xff);
+
+    fn new(params: ShifterParams, common: Common) -> Self {
+        Self { params, common, spectra: Spectra::SILENT, played_semitones: 0.0 }
+    }
+
+    fn feed(&mut self, frame: &Frame<ShifterReading>, paused: bool) {
+        self.played_semitones = frame.reading.played_semitones;
+        if !paused {
+            self.spectra.feed(&frame.reading);
+        }
+    }
+
+    fn display(&mut self, ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>) -> Pos2 {
+        theme::panel(ui, rect);
+        picture::show(ui, rect, self, controls);
+        if self.played_semitones != 0.0 {
+            let played = self.played_semitones;
+            controls.warn(&format!("MIDI is adding {played:+.2} st. Its controls are under More."));
+        }
+        rect.right_top() + vec2(-GAP, 6.0)
+    }
+
+    fn groups(&self, _: &Controls<'_>) -> Vec<Group> {
+        let p = &self.params;
+        vec![
+            Group {
+                title: "Pitch",
+                width: 3.1,
+                menu: None,
+                choices: vec![p.snap.index],
+                knobs: vec![p.pitch.index, p.fine.index, p.glide.index],
+            },
+            Group {
+                title: "Formant",
+                width: 2.75,
+                menu: None,
+                choices: vec![p.preserve.index],
+                knobs: vec![p.formant.index],
+            },
+            Group {
+                title: "Modulate",
+                width: 3.1,
+                menu: None,
+                choices: vec![],
+                knobs: vec![p.frequency_shift.index, p.fm_rate.index, p.fm_depth.index],
+            },
+            Group {
+                title: "Output",
+                width: 3.3,
+                menu: None,
+                choices: vec![p.quality.index],
+                knobs: self.common.levels(),
+            },
+        ]
+    }
+
+    fn more_groups(&self, _: &Controls<'_>) -> Vec<Group> {
+        let p = &self.params;
+        vec![Group {
+            title: "MIDI",
+            width: 1.0,
+            menu: None,
+            choices: vec![p.notes.index],
+            knobs: vec![p.root.index, p.bend_range.index],
+        }]
+    }
+}

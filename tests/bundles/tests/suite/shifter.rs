@@ -1,0 +1,99 @@
+//! The Shifter's parameters and MIDI, through its bundle.
+
+use crate::bundle;
+use anyhow::Result;
+use crossflux_cli::host::Event;
+use crossflux_params::Preset;
+use crossflux_testkit::audio::*;
+use crossflux_testkit::player::Player;
+
+/// From 441 Hz, by the rising zero crossings.
+fn semitones(x: &[f32]) -> f64 {
+    let rising = x.windows(2).enumerate().filter(|(_, w)| w[0] < 0.0 && w[1] >= 0.0);
+    let times: Vec<f64> = rising.map(|(i, w)| i as f64 + f64::from(w[0] / (w[0] - w[1]))).collect();
+    12.0 * (100.0 * (times.len() - 1) as f64 / (times[times.len() - 1] - times[0])).log2()
+}
+
+/// Sends each step's events in turn, and checks the interval that follows.
+#[track_caller]
+fn assert_intervals(settings: &[&str], steps: &[(&[Event], f64)]) {
+    let mut player = Player::new(&bundle("Shifter"), 2, settings).unwrap();
+    for (step, (events, expected)) in steps.iter().enumerate() {
+        let events: Vec<_> = events.iter().map(|&event| (0, event)).collect();
+        let output = player.play(&sine(2, at(0.4), 441.0, 0.3), None, &events).unwrap();
+        let actual = semitones(&output[1][at(0.25)..]);
+        // On its way back to rest it may be 3 cents off.
+        let tolerance = if *expected == 0.0 { 0.031 } else { 0.002 };
+        assert!((actual - expected).abs() < tolerance, "step {step}: {actual}, not {expected}");
+    }
+}
+
+#[test]
+fn pitch_snap_fine_and_the_frequency_shift_add_up() {
+    assert_intervals(&["Pitch=-7.4"], &[(&[], -7.4)]);
+    assert_intervals(&["Pitch=6.6", "Snap=On", "Fine=-25", "Quality=Live"], &[(&[], 6.75)]);
+    assert_intervals(&["Pitch=-12", "Frequency Shift=661.5", "Quality=Fine"], &[(&[], 12.0)]);
+}
+
+#[test]
+fn the_newest_note_the_pedal_and_the_wheel_set_the_interval() {
+    let (on, off) = (|key| Event::NoteOn(key, 0.8), Event::NoteOff);
+    let [pedal_down, pedal_up, all_off] =
+        [[0xb0, 64, 127], [0xb0, 64, 0], [0xb0, 123, 0]].map(Event::Midi);
+    let [wheel_up, wheel_down, wheel_rest] =
+        [[0xe0, 127, 127], [0xe0, 0, 0], [0xe0, 0, 64]].map(Event::Midi);
+    assert_intervals(
+        &["Pitch=1", "Bend Range=3"],
+        &[
+            (&[on(67)], 8.0),
+            (&[on(48), on(55), off(48)], -4.0),
+            (&[off(55), wheel_up], 11.0),
+            (&[pedal_down, off(67), wheel_down], 5.0),
+            (&[pedal_up, wheel_rest], 1.0),
+            (&[pedal_down], 1.0),
+            (&[pedal_up, on(72), all_off], 1.0),
+        ],
+    );
+    assert_intervals(
+        &["Notes=Latched", "Root=48"],
+        &[(&[], 0.0), (&[on(45), off(45)], -3.0), (&[on(48)], 0.0)],
+    );
+    assert_intervals(&["Notes=Off"], &[(&[on(72), wheel_up], 2.0)]);
+}
+
+#[test]
+fn at_any_mix_it_is_the_input_when_pitch_has_come_back_to_0() -> Result<()> {
+    let (input, mut player) =
+        (recording("tabla", 2)?, Player::new(&bundle("Shifter"), 2, &["Mix=50", "Pitch=5"])?);
+    let events = [(at(1.0), player.event("Pitch", "0")?)];
+    let (output, latency) = (player.play(&input, None, &events)?, player.plugin.latency()?);
+    let error = |span: std::ops::Range<usize>| {
+        error_db(&output[0][latency..][span.clone()], &input[0][span])
+    };
+    assert!(error(0..at(1.0)) > -10.0 && error(at(2.1)..at(3.5)) < -140.0);
+    Ok(())
+}
+
+#[test]
+fn every_preset_changes_real_audio_at_about_its_level() -> Result<()> {
+    let (bundle, input) = (bundle("Shifter"), recording("guitar", 2)?);
+    for text in &bundle.manifest.presets {
+        let preset = Preset::parse(text, &bundle.manifest)?;
+        let mut player = Player::with_values(&bundle, 2, &preset.values)?;
+        // The wheel, for the preset that waits for it.
+        let bend = [(0, Event::Midi([0xe0, 0, 65]))];
+        player.play(
+            &generate(2, 64, |_| 0.0),
+            None,
+            &bend[..usize::from(preset.name == "Dive pedal")],
+        )?;
+        let output = player.render(&input, None)?;
+        let (level, change) = (level_db(&output[0], &input[0]), error_db(&output[0], &input[0]));
+        assert!(
+            level.abs() < 2.0 && change > -20.0,
+            "{}: {level:.1} and {change:.1} dB",
+            preset.name
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,54 @@
+//! The Shifter's speed and memory. `comparison/compare.py` sets it beside its peers.
+
+use super::level_gate::LevelGate;
+use super::timing::{Case, RATE, compare};
+use crate::workspace::Workspace;
+use anyhow::Result;
+use crossflux_testkit::audio::recording;
+use shared_dsp::InstructionSet;
+use shared_dsp::effects::shifter::{Shifter, ShifterSettings};
+
+/// The bytes that this process has allocated, where the system tells.
+fn allocated() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmData:"))?;
+    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
+}
+
+pub fn run(workspace: &Workspace) -> Result<()> {
+    let (bundle, input) = (workspace.bundle("Shifter")?, recording("tabla", 2)?);
+    let (before, count) = (allocated(), 32);
+    let instances = (0..count).map(|_| Case::bundle(&bundle, 512, &[], &input));
+    let instances: Vec<Case> = instances.collect::<Result<_>>()?;
+    if let Some((before, after)) = before.zip(allocated()) {
+        println!(
+            "\nOne stereo Shifter allocates {:.1} MB.",
+            (after - before) / 1e6 / f64::from(count)
+        );
+    }
+    drop(instances);
+
+    let mut cases = vec![LevelGate::case()];
+    for (block, settings) in [
+        (512, &["Pitch=7"][..]),
+        (512, &["Pitch=-5"]),
+        (64, &["Pitch=-5"]),
+        (64, &["Pitch=-5", "Preserve Formants=On"]),
+        (512, &["Pitch=-5", "Quality=Live"]),
+        (512, &["Pitch=-5", "Quality=Fine"]),
+        (512, &["Pitch=0"]),
+    ] {
+        cases.push(Case::bundle(&bundle, block, settings, &input)?);
+    }
+    for (name, set) in InstructionSet::available() {
+        let mut shifter = Shifter::new(RATE, 2).with_instruction_set(set);
+        let mut settings = ShifterSettings::default();
+        settings.semitones = 7.0;
+        cases.push(Case::new(format!("Processor, Pitch=7, {name}"), 512, move |audio, block| {
+            let [left, right] = &mut audio[..] else { return Ok(()) };
+            shifter.process(&settings, &mut [&mut left[block.clone()], &mut right[block]]);
+            Ok(())
+        }));
+    }
+    compare("Shifter", cases, &input)
+}
