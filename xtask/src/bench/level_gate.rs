@@ -22,7 +22,7 @@ impl LevelGate {
     }
 
     /// At −30 dB and 10:1, with the Gate's default attack and release.
-    fn new(sample_rate: f32) -> Self {
+    pub fn new(sample_rate: f32) -> Self {
         let pole = |seconds: f32| (-1.0 / (seconds * sample_rate)).exp();
         Self {
             threshold: 0.0316,
@@ -35,7 +35,7 @@ impl LevelGate {
         }
     }
 
-    fn process(&mut self, audio: &mut [Vec<f32>], block: std::ops::Range<usize>) {
+    pub fn process(&mut self, audio: &mut [Vec<f32>], block: std::ops::Range<usize>) {
         for (channel, (square, envelope)) in audio.iter_mut().zip(&mut self.states) {
             for x in &mut channel[block.clone()] {
                 let power = *x * *x + 1e-9;

@@ -40,6 +40,19 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     ] {
         cases.push(Case::bundle(&bundle, block, settings, &input)?);
     }
+    // The system's interruptions lengthen its tail as they do the Shifter's.
+    let mut gate = LevelGate::new(RATE);
+    cases.push(Case::new("Constant work, as a control", 64, move |audio, block| {
+        let mut copy =
+            audio.iter().map(|channel| channel[block.clone()].to_vec()).collect::<Vec<_>>();
+        for _ in 0..20 {
+            copy.iter_mut()
+                .zip(&*audio)
+                .for_each(|(to, from)| to.copy_from_slice(&from[block.clone()]));
+            gate.process(std::hint::black_box(&mut copy), 0..block.len());
+        }
+        Ok(())
+    }));
     for (name, set) in InstructionSet::available() {
         let mut shifter = Shifter::new(RATE, 2).with_instruction_set(set);
         let mut settings = ShifterSettings::default();

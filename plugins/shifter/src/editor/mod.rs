@@ -60,7 +60,7 @@ impl View for ShifterView {
             },
             Group {
                 title: "Formant",
-                width: 2.75,
+                width: 3.1,
                 menu: None,
                 choices: vec![p.preserve.index],
                 knobs: vec![p.formant.index],

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 /// In noise a leader is the strongest within this many hertz, plus this share of its frequency.
 const REACH_HZ: f32 = 30.0;
-const REACH_SHARE: f32 = 0.03;
+const REACH_SHARE: f32 = 0.025;
 /// A peak that has been standing 6 to 14 dB above both its sides is a tone in noise, and leads. These
 /// are the sides' shares of its power, as square roots.
 const PROMINENT_TO_FLAT: [f32; 2] = [0.2, 0.5];
