@@ -117,7 +117,14 @@ impl Render {
         let mut values = preset.map_or_else(|| manifest.defaults(), |preset| preset.values);
         let Ok(source) = manifest.find("source") else {
             ensure!(self.sidechain.is_none(), "this plugin does not listen to a sidechain");
-            return apply(manifest, &self.set, &mut values).map(|()| values);
+            apply(manifest, &self.set, &mut values)?;
+            if manifest.find("drone").is_ok_and(|drone| values[drone] == 0.0)
+                && self.automate.is_empty()
+                && manifest.find("bypass").is_ok_and(|bypass| values[bypass] == 0.0)
+            {
+                eprintln!("warning: a render sends no notes, so this is silent without Drone=On");
+            }
+            return Ok(values);
         };
         let from_sidechain = manifest.specs[source].parse("sidechain")?;
         if self.sidechain.is_some() {

@@ -1,6 +1,5 @@
 //! The sliding constant-Q transform against its definition, and the paper's test.
 
-#[allow(dead_code)]
 mod common;
 
 use common::*;

@@ -69,6 +69,20 @@ const EXAMPLES: &[Example] = &[
         recording: "guitar",
         adjust: |render| render.preset = Some("Fifth harmony".into()),
     },
+    Example {
+        plugin: "Distortion",
+        file: "distorted",
+        title: "Distortion: the guitar's own flux, with its tone swept",
+        recording: "guitar",
+        adjust: |render| render.automate = vec!["Tone=0:40,2:100".into()],
+    },
+    Example {
+        plugin: "Synth",
+        file: "synth",
+        title: "Synth: the paper's slow cycle, from silence",
+        recording: "tabla",
+        adjust: |render| render.preset = Some("Slow cycle".into()),
+    },
 ];
 
 pub fn run(workspace: &Workspace) -> Result<()> {

@@ -21,7 +21,8 @@ pub fn waveforms(path: &Path, rows: &[Comparison]) -> Result<()> {
     let rgb = draw(size, |page| {
         for (area, row) in page.split_evenly((rows.len(), 1)).iter().zip(rows) {
             let (font, rate) = (font(17), row.sample_rate as f32);
-            let peak = shared_dsp::primitives::peak(&row.before);
+            let peak = shared_dsp::primitives::peak(&row.before)
+                .max(shared_dsp::primitives::peak(&row.after));
             let mut chart = ChartBuilder::on(area)
                 .caption(format!("{}   (grey: before, orange: after)", row.title), font.clone())
                 .margin(10)

@@ -79,6 +79,24 @@ const SHOTS: &[Shot] = &[
         clicks: &[],
         pointer: [560, 250],
     },
+    Shot {
+        file: "distortion.png",
+        plugin: "Distortion",
+        recording: "drone",
+        key: "drone",
+        settings: &["Drive=6", "Low-pass=9k"],
+        clicks: &[],
+        pointer: [70, 535],
+    },
+    Shot {
+        file: "synth.png",
+        plugin: "Synth",
+        recording: "drone",
+        key: "drone",
+        settings: &["Drone=On"],
+        clicks: &[],
+        pointer: [70, 535],
+    },
 ];
 
 /// Takes those whose file names start with `prefix`.

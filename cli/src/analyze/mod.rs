@@ -11,7 +11,7 @@ use crate::progress::progress_bar;
 use crate::values::{apply, find_preset};
 use anyhow::{Context, Result, ensure};
 use crossflux_features::AnalysisParams;
-use crossflux_params::{Manifest, UnknownName};
+use crossflux_params::{Duty, Manifest, UnknownName};
 use overview::Overview;
 use shared_dsp::features::{Analysis, AnalysisSettings, Feature, FeatureSet};
 use shared_dsp::primitives::replace_broken;
@@ -145,7 +145,12 @@ impl Analyze {
     fn settings(&self) -> Result<AnalysisSettings> {
         let mut specs = Vec::new();
         let params = AnalysisParams::declare(&mut specs);
-        let manifest = Manifest { id: "analyzer".to_owned(), specs, presets: Vec::new() };
+        let manifest = Manifest {
+            id: "analyzer".to_owned(),
+            duty: Duty::Listener,
+            specs,
+            presets: Vec::new(),
+        };
         let mut values = manifest.defaults();
         if let Some(name) = &self.preset {
             let bundle =

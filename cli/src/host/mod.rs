@@ -15,7 +15,7 @@ use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
-use crossflux_params::{Manifest, Spec};
+use crossflux_params::{Duty, Manifest, Spec};
 use std::sync::Arc;
 
 /// A parameter as CLAP has it: a stepped one counts its steps, and any other runs from 0 to 1.
@@ -140,7 +140,8 @@ impl Plugin {
         let stopped = self.instance.activate(|_, _| (), config);
         let stopped =
             stopped.with_context(|| format!("the plugin cannot run at {sample_rate} Hz"))?;
-        Processor::start(stopped, self.params.clone(), channels, max_block)
+        let has_main = self.manifest.duty != Duty::Instrument;
+        Processor::start(stopped, self.params.clone(), has_main, channels, max_block)
     }
 
     pub fn deactivate(&mut self, processor: Processor) {

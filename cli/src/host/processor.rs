@@ -69,6 +69,8 @@ impl Event {
 pub struct Processor {
     started: StartedPluginAudioProcessor<Handlers>,
     params: Arc<[ClapParam]>,
+    /// An instrument has only the sidechain.
+    has_main: bool,
     ports: [AudioPorts; 2],
     /// Copies of the main input and of the sidechain.
     inputs: [Vec<Vec<f32>>; 2],
@@ -79,12 +81,14 @@ impl Processor {
     pub(super) fn start(
         stopped: StoppedPluginAudioProcessor<Handlers>,
         params: Arc<[ClapParam]>,
+        has_main: bool,
         channels: usize,
         max_block: usize,
     ) -> Result<Self> {
         Ok(Self {
             started: stopped.start_processing().map_err(|error| anyhow!("{error}"))?,
             params,
+            has_main,
             ports: [2, 1].map(|ports| AudioPorts::with_capacity(ports * channels, ports)),
             inputs: std::array::from_fn(|_| vec![vec![0.0; max_block]; channels]),
             events: std::array::from_fn(|_| EventBuffer::with_capacity(1024)),
@@ -115,8 +119,9 @@ impl Processor {
         events.iter().for_each(|(at, event)| event.push(at - block.start, &self.params, sent));
 
         let len = block.len();
-        let buses = &mut self.inputs[..1 + usize::from(key.is_some())];
-        for (bus, source) in buses.iter_mut().zip([Some(&*audio), key].into_iter().flatten()) {
+        let sources = [self.has_main.then_some(&*audio), key].into_iter().flatten();
+        let buses = &mut self.inputs[..sources.clone().count()];
+        for (bus, source) in buses.iter_mut().zip(sources) {
             bus.iter_mut()
                 .zip(source)
                 .for_each(|(to, from)| to[..len].copy_from_slice(&from[block.clone()]));

@@ -43,10 +43,10 @@ impl Keys {
     }
 
     pub fn key(&self, notes: Notes) -> Option<u8> {
-        self.last.filter(|_| match notes {
-            Notes::Held => self.held.any() || self.sustained,
-            Notes::Latched => true,
-            Notes::Off => false,
-        })
+        match notes {
+            Notes::Held => self.last.filter(|_| self.held.any() || self.sustained),
+            Notes::Latched => self.last.map(|_| self.order[0]),
+            Notes::Off => None,
+        }
     }
 }

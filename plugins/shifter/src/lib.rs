@@ -97,6 +97,11 @@ impl Product for ShifterPlugin {
         self.shifter.latency(&self.settings)
     }
 
+    /// What the longest frame still holds.
+    fn tail_s(&self) -> f32 {
+        0.25
+    }
+
     fn reset(&mut self) {
         self.shifter.reset();
         self.keys = Keys::default();

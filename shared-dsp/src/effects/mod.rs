@@ -1,4 +1,6 @@
 //! Whole processors. Each takes one plain struct of settings with every block.
 
+pub mod distortion;
 pub mod gate;
 pub mod shifter;
+pub mod synth;

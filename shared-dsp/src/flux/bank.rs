@@ -39,6 +39,26 @@ pub(super) struct Layout {
     pub recent: [usize; 2],
 }
 
+/// Each band's N and d in the paper's bank, in samples and not rounded.
+pub(super) fn exact_spans(sample_rate: f32) -> impl Iterator<Item = [f32; 2]> {
+    Bank::Paper.layouts(sample_rate).map(move |Layout { centre_hz, .. }| {
+        let (window_s, ring_s) = (WINDOW_PERIODS / f64::from(centre_hz), ring_s(centre_hz.into()));
+        [window_s, window_s + ring_s].map(|seconds| seconds as f32 * sample_rate)
+    })
+}
+
+/// A span at another scale, of at least one sample: its whole samples and the fraction beyond.
+#[inline(always)]
+pub(super) fn scale_span(span: f32, scale: f32) -> (usize, f32) {
+    let samples = crate::primitives::larger(span * scale, 1.0);
+    let whole = samples as i32;
+    (whole as usize, samples - whole as f32)
+}
+
+fn ring_s(hz: f64) -> f64 {
+    DECAY_C * hz.powf(DECAY_ALPHA)
+}
+
 impl Bank {
     /// The samples in one step: from one update of the measures to the next.
     pub(super) fn step_len(self, sample_rate: f32) -> usize {
@@ -59,7 +79,7 @@ impl Bank {
             .take_while(move |hz| *hz < HIGHEST_CENTRE * rate)
             .map(move |hz| {
                 let window = steps((WINDOW_PERIODS / hz).max(min_window_s)).max(TILE + 1);
-                let lag = window + steps(DECAY_C * hz.powf(DECAY_ALPHA));
+                let lag = window + steps(ring_s(hz));
                 Layout {
                     centre_hz: hz as f32,
                     window,

@@ -36,8 +36,38 @@ impl BandFilters {
         filters
     }
 
-    /// Adds the squared band outputs of `N` channels to `energies`. One channel alone would leave the
-    /// processor waiting on its recursion.
+    /// One band's three coefficients, for `tick`.
+    pub fn tuning(&self, band: usize) -> [f32; 3] {
+        [self.keep[band], self.cross[band], self.leak[band]]
+    }
+
+    /// Calls `each` with every sample's index and the band outputs of `N` channels. One channel alone
+    /// would leave the processor waiting on its recursion.
+    #[inline(always)]
+    pub fn run<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        states: &mut [FilterState; N],
+        inputs: [&[f32]; N],
+        mut each: impl FnMut(usize, [f32x8<S>; N]),
+    ) {
+        let tuning = [load(simd, &self.keep), load(simd, &self.cross), load(simd, &self.leak)];
+        let (mut vectors, mut outputs) = ([[tuning[0]; 2]; N], [tuning[0]; N]);
+        for (vectors, state) in vectors.iter_mut().zip(states.iter()) {
+            *vectors = [load(simd, &state.band), load(simd, &state.low)];
+        }
+        for i in 0..inputs[0].len() {
+            for ((state, output), input) in vectors.iter_mut().zip(&mut outputs).zip(inputs) {
+                *output = tick(tuning, state, f32x8::splat(simd, input[i]));
+            }
+            each(i, outputs);
+        }
+        for (state, [band, low]) in states.iter_mut().zip(vectors) {
+            *state = FilterState { band: band.to_array(), low: low.to_array() };
+        }
+    }
+
+    /// Adds the squared band outputs of `N` channels to `energies`.
     #[inline(always)]
     pub fn add_energies<S: Simd, const N: usize>(
         &self,
@@ -46,28 +76,34 @@ impl BandFilters {
         inputs: [&[f32]; N],
         energies: &mut [[f32; BANDS]],
     ) {
-        let (keep, cross, leak) =
-            (load(simd, &self.keep), load(simd, &self.cross), load(simd, &self.leak));
-        let mut vectors = [(keep, keep); N];
-        for (vectors, state) in vectors.iter_mut().zip(states.iter()) {
-            *vectors = (load(simd, &state.band), load(simd, &state.low));
-        }
-        for (i, energies) in energies.iter_mut().enumerate() {
-            let mut energy = load(simd, energies);
-            for ((band, low), input) in vectors.iter_mut().zip(inputs) {
-                let drive = f32x8::splat(simd, input[i]) - *low;
-                let next_band = cross.mul_add(drive, keep * *band);
-                *low = leak.mul_add(drive, cross.mul_add(*band, *low));
-                let y = *band + next_band;
-                energy = y.mul_add(y, energy);
-                *band = next_band;
-            }
-            *energies = energy.to_array();
-        }
-        for (state, (band, low)) in states.iter_mut().zip(vectors) {
-            *state = FilterState { band: band.to_array(), low: low.to_array() };
-        }
+        let energies = &mut energies[..inputs[0].len()];
+        self.run(
+            simd,
+            states,
+            inputs,
+            #[inline(always)]
+            |i, outputs| {
+                let mut energy = load(simd, &energies[i]);
+                for y in outputs {
+                    energy = y.mul_add(y, energy);
+                }
+                energies[i] = energy.to_array();
+            },
+        );
     }
+}
+
+/// One sample through band-passes side by side.
+#[inline(always)]
+pub(super) fn tick<S: Simd, V: SimdFloat<S>>(
+    [keep, cross, leak]: [V; 3],
+    state: &mut [V; 2],
+    x: V,
+) -> V {
+    let [band, low] = *state;
+    let drive = x - low;
+    *state = [cross.mul_add(drive, keep * band), leak.mul_add(drive, cross.mul_add(band, low))];
+    band + state[0]
 }
 
 impl FilterState {

@@ -1,8 +1,5 @@
-use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use crate::primitives::{Periodogram, flush};
 use std::collections::VecDeque;
-use std::f32::consts::PI;
-use std::sync::Arc;
 
 /// The samples over which section 6 takes the flux's mean and deviation.
 const WINDOW: usize = 2048;
@@ -39,8 +36,7 @@ pub struct FluxRecord {
     samples: VecDeque<[f32; 2]>,
     windows: VecDeque<FluxWindow>,
     window_count: u64,
-    fft: Arc<dyn Fft<f32>>,
-    taper: Vec<f32>,
+    periodogram: Periodogram,
     power: Vec<f32>,
 }
 
@@ -56,10 +52,7 @@ impl FluxRecord {
             samples: VecDeque::new(),
             windows: VecDeque::new(),
             window_count: 0,
-            fft: FftPlanner::new().plan_fft_forward(FRAME),
-            taper: (0..FRAME)
-                .map(|i| (PI * i as f32 / FRAME as f32).sin().powi(2) * 4.0 / FRAME as f32)
-                .collect(),
+            periodogram: Periodogram::new(FRAME),
             power: vec![0.0; FRAME / 2],
         }
     }
@@ -87,13 +80,8 @@ impl FluxRecord {
         (self.seen, self.window_count) = (0, self.window_count + 1);
 
         if self.window_count.is_multiple_of(FRAME_WINDOWS) && self.samples.len() >= FRAME {
-            let offset = newest.clone().zip(&self.taper).map(|(x, w)| x * w).sum::<f32>() / 2.0;
-            let mut bins: Vec<Complex32> =
-                newest.zip(&self.taper).map(|(x, w)| ((x - offset) * w).into()).collect();
-            self.fft.process(&mut bins);
-            for (power, bin) in self.power.iter_mut().zip(bins) {
-                *power =
-                    crate::primitives::flush(*power + (bin.norm_sqr() - *power) * SPECTRUM_SHARE);
+            for (power, new) in self.power.iter_mut().zip(self.periodogram.of(newest)) {
+                *power = flush(*power + (new - *power) * SPECTRUM_SHARE);
             }
         }
         if self.windows.len() > self.kept_windows {

@@ -2,7 +2,10 @@
 
 mod block_filter;
 mod delay;
+mod framer;
+mod limiter;
 mod peak_hold;
+mod periodogram;
 pub(crate) mod phase;
 mod ramp;
 mod resampler;
@@ -13,8 +16,12 @@ pub(crate) mod vector;
 
 pub(crate) use block_filter::{BlockFilter, ORDER};
 pub use delay::Delay;
+pub(crate) use framer::Framer;
+pub use limiter::Limiter;
 pub(crate) use peak_hold::PeakHold;
+pub use periodogram::Periodogram;
 pub use ramp::Ramp;
+pub(crate) use ramp::Sweep;
 pub(crate) use resampler::{Resampler, low_pass_kernel};
 pub(crate) use sliding_sum::SlidingSum;
 pub(crate) use svf::{Svf, SvfTuning};

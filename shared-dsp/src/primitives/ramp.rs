@@ -47,11 +47,48 @@ impl Ramp {
         self.target - self.step * self.left as f32
     }
 
+    /// For a ramp that advances once a frame: heads for `target`, or with `jump` is there at once, and
+    /// returns the next frame's values.
+    pub(crate) fn sweep_to<const LEN: usize>(&mut self, target: f32, jump: bool) -> Sweep<LEN> {
+        self.set(target);
+        if jump {
+            self.settle();
+        }
+        Sweep { from: self.value(), to: self.advance() }
+    }
+
     /// The next sample's value.
     #[inline]
     pub fn advance(&mut self) -> f32 {
-        self.left = self.left.saturating_sub(1);
+        if self.left == 0 {
+            return self.target;
+        }
+        self.left -= 1;
         self.value()
+    }
+}
+
+/// A value over `LEN` samples, from that of the sample before them to that of their last.
+#[derive(Clone, Copy)]
+pub(crate) struct Sweep<const LEN: usize> {
+    pub from: f32,
+    pub to: f32,
+}
+
+impl<const LEN: usize> Sweep<LEN> {
+    #[inline(always)]
+    pub fn at(self, sample: usize) -> f32 {
+        self.from + (self.to - self.from) * ((sample + 1) as i32 as f32 / LEN as f32)
+    }
+
+    #[inline(always)]
+    pub fn steady(self) -> Option<f32> {
+        (self.from == self.to).then_some(self.to)
+    }
+
+    pub fn map(self, change: impl Fn(f32) -> f32) -> Self {
+        let to = change(self.to);
+        Self { from: if self.from == self.to { to } else { change(self.from) }, to }
     }
 }
 

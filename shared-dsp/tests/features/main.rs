@@ -1,6 +1,5 @@
 //! The analysis as a whole; its families have modules of their own.
 
-#[allow(dead_code)]
 #[path = "../common/mod.rs"]
 mod common;
 mod pitch;

@@ -1,4 +1,3 @@
-#[allow(dead_code)]
 #[path = "../common/mod.rs"]
 mod common;
 mod modulation;
@@ -44,33 +43,6 @@ fn partials(partials: &[(f64, f64)], rate: f32, seconds: f32) -> Vec<f32> {
         partials.iter().map(|&(hz, size)| size * (TAU * cycles(hz)).sin()).sum::<f64>() as f32
     };
     (0..(rate * seconds) as usize).map(sample).collect()
-}
-
-/// The complex amplitude at one frequency, under a Hann window squared.
-fn amplitude(x: &[f32], hz: f64, rate: f32) -> Complex64 {
-    let term = |(i, &sample): (usize, &f32)| {
-        let window = (TAU / 2.0 * i as f64 / x.len() as f64).sin().powi(4);
-        Complex64::from_polar(f64::from(sample) * window, -TAU * hz * i as f64 / f64::from(rate))
-    };
-    x.iter().enumerate().map(term).sum::<Complex64>() * 16.0 / 3.0 / x.len() as f64
-}
-
-/// What is left once steady tones at exactly these frequencies are taken out, in decibels.
-fn impurity_db(x: &[f32], hz: impl Iterator<Item = f64>, rate: f32) -> f64 {
-    let mut tones = vec![0.0; x.len()];
-    for hz in hz {
-        let (mut z, step) = (amplitude(x, hz, rate), Complex64::cis(TAU * hz / f64::from(rate)));
-        tones.iter_mut().for_each(|y| (*y, z) = (*y + z.re, z * step));
-    }
-    error_db(x, &tones)
-}
-
-fn energy(x: &[f32]) -> f64 {
-    x.iter().map(|&x| f64::from(x).powi(2)).sum()
-}
-
-fn db(power_ratio: f64) -> f64 {
-    10.0 * power_ratio.log10()
 }
 
 #[test]

@@ -159,3 +159,30 @@ fn formants_stay_when_preserved_and_move_alone_when_shifted() {
     assert!(envelope_error_db(&settings(0.0, |s| s.formant_semitones = 4.0), 4.0) < 2.0);
     assert!(envelope_error_db(&settings(5.0, |s| s.formant_semitones = -2.0), 3.0) < 2.0);
 }
+
+#[test]
+fn formants_keep_a_high_notes_fundamental_over_a_noise_floor_and_add_no_pre_echo() {
+    let tones: Vec<_> = (1..=6).map(|n| (1320.0 * f64::from(n), 0.2 / f64::from(n))).collect();
+    let input: Vec<f32> = partials(&tones, RATE, 0.7)
+        .iter()
+        .zip(noise(5, 48_000))
+        .map(|(x, noise)| x + 3e-4 * noise)
+        .collect();
+    for semitones in [-12.0, -5.0, 7.0] {
+        let output = shift(&settings(semitones, |s| s.preserve_formants = true), RATE, &input);
+        let change = 2.0
+            * db(amplitude(&output[12_000..28_000], 1320.0 * ratio(semitones), RATE).norm() / 0.2);
+        assert!(change.abs() < 4.0, "{semitones}: {change:.1} dB");
+    }
+    let late = [vec![0.0; 20_000], input].concat();
+    let output = shift(&settings(0.0, |s| s.formant_semitones = -7.0), RATE, &late);
+    assert!(db(energy(&output[..19_900]) / energy(&output)) < -90.0);
+}
+
+#[test]
+fn the_lowest_rate_is_safe_at_every_quality() {
+    for quality in Quality::ALL {
+        let output = shift(&settings(7.0, |s| s.quality = quality), 1000.0, &noise(1, 2000));
+        assert!(energy(&output) < 1000.0);
+    }
+}

@@ -34,6 +34,25 @@ pub fn sine(channels: usize, len: usize, hz: f64, amplitude: f32) -> Audio {
     })
 }
 
+/// The mean frequency between the first and last rising zero crossings.
+pub fn frequency(x: &[f32]) -> f64 {
+    let rising = x.windows(2).enumerate().filter(|(_, w)| w[0] < 0.0 && w[1] >= 0.0);
+    let times: Vec<f64> = rising.map(|(i, w)| i as f64 + f64::from(w[0] / (w[0] - w[1]))).collect();
+    RATE * (times.len() - 1) as f64 / (times[times.len() - 1] - times[0])
+}
+
+/// The amplitude at one frequency, under a Hann window.
+pub fn amplitude(x: &[f32], hz: f64) -> f64 {
+    let (mut re, mut im) = (0.0, 0.0);
+    for (i, &sample) in x.iter().enumerate() {
+        let weighted =
+            f64::from(sample) * (std::f64::consts::PI * i as f64 / x.len() as f64).sin().powi(2);
+        let (sin, cos) = (std::f64::consts::TAU * hz * i as f64 / RATE).sin_cos();
+        (re, im) = (re + weighted * cos, im + weighted * sin);
+    }
+    4.0 * f64::hypot(re, im) / x.len() as f64
+}
+
 pub fn peak(samples: &[f32]) -> f32 {
     samples.iter().fold(0.0, |most, x| x.abs().max(most))
 }

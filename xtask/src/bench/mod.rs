@@ -1,6 +1,7 @@
 //! Speed as ratios within one run, and accuracy. `docs/measurements.md` has the method.
 
 mod analyzer;
+mod flux_sound;
 mod gate;
 mod level_gate;
 mod shifter;
@@ -15,6 +16,8 @@ pub enum Subject {
     Gate,
     Analyzer,
     Shifter,
+    Distortion,
+    Synth,
 }
 
 /// Measures one plugin, or all.
@@ -24,5 +27,7 @@ pub fn run(workspace: &Workspace, only: Option<Subject>) -> Result<()> {
         Subject::Gate => gate::run(workspace),
         Subject::Analyzer => analyzer::run(workspace),
         Subject::Shifter => shifter::run(workspace),
+        Subject::Distortion => flux_sound::distortion(workspace),
+        Subject::Synth => flux_sound::synth(workspace),
     })
 }

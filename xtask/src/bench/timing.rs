@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use crossflux_cli::bundle::Bundle;
+use crossflux_cli::host::Event;
 use crossflux_testkit::audio::Audio;
 use crossflux_testkit::player::Player;
 use std::ops::Range;
@@ -13,7 +14,7 @@ const ROUNDS: usize = 25;
 type Process<'a> = Box<dyn FnMut(&mut Audio, Range<usize>) -> Result<()> + 'a>;
 
 pub struct Case<'a> {
-    name: String,
+    pub name: String,
     block: usize,
     process: Process<'a>,
     /// Each block's least time over the rounds, in seconds.
@@ -44,8 +45,21 @@ impl<'a> Case<'a> {
         settings: &[&str],
         key: &'a Audio,
     ) -> Result<Self> {
+        Self::after_events(bundle, block, settings, key, Vec::new())
+    }
+
+    /// As `bundle`, once it has had these events.
+    pub fn after_events(
+        bundle: &Bundle,
+        block: usize,
+        settings: &[&str],
+        key: &'a Audio,
+        events: Vec<Event>,
+    ) -> Result<Self> {
         let plugin = Player::new(bundle, 2, settings)?.deactivate();
         let mut player = Player::activate(plugin, RATE.into(), 2)?;
+        let events: Vec<_> = events.into_iter().map(|event| (0, event)).collect();
+        player.play(&vec![vec![0.0; 512]; 2], None, &events)?;
         let name = if settings.is_empty() { "defaults".into() } else { settings.join(" ") };
         Ok(Self::new(format!("Bundle, {name}"), block, move |audio, block| {
             let Player { processor, .. } = &mut player;

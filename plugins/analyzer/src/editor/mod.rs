@@ -139,7 +139,7 @@ impl View for AnalyzerView {
             track.recording.push(if track.source == Source::Input {
                 sound.input
             } else {
-                sound.sidechain
+                sound.other
             });
         }
     }
@@ -204,25 +204,18 @@ impl View for AnalyzerView {
             None => vec![main.onset_threshold.index, main.onset_limit.index],
         };
         vec![
-            Group {
-                title: "Listen",
-                width: 2.8,
-                menu: None,
-                choices: self.common.source_and(&[]),
-                knobs: vec![main.floor.index],
-            },
-            Group {
-                title: "Pitch",
-                width: 4.4,
-                menu: None,
-                choices: vec![main.tracker.index, monitor.on.index],
-                knobs: vec![
+            Group::new("Listen", 2.8, &self.common.source_and(&[]), &[main.floor.index]),
+            Group::new(
+                "Pitch",
+                4.4,
+                &[main.tracker.index, monitor.on.index],
+                &[
                     main.pitch_low.index,
                     main.pitch_high.index,
                     main.median.index,
                     monitor.level.index,
                 ],
-            },
+            ),
             Group {
                 title: "Trigger",
                 width: 4.4,
@@ -237,25 +230,18 @@ impl View for AnalyzerView {
         let (main, (menu, ranged)) = (&self.params.analysis.main, choices::ranged(controls));
         let ends = self.params.ranges.handles(ranged).into_iter().flatten().map(|end| end.index);
         vec![
-            Group {
-                title: "Flux 2",
-                width: 2.8,
-                menu: None,
-                choices: vec![main.symmetric.index],
-                knobs: vec![],
-            },
-            Group {
-                title: "Emphasis",
-                width: 4.4,
-                menu: None,
-                choices: vec![],
-                knobs: vec![
+            Group::new("Flux 2", 2.8, &[main.symmetric.index], &[]),
+            Group::new(
+                "Emphasis",
+                4.4,
+                &[],
+                &[
                     main.low_shelf.index,
                     main.low_gain.index,
                     main.high_shelf.index,
                     main.high_gain.index,
                 ],
-            },
+            ),
             Group {
                 title: "Range",
                 width: 4.4,

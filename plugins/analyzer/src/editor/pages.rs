@@ -110,7 +110,7 @@ pub fn flux(ui: &Ui, rect: Rect, scene: &Scene, recurrence: &mut Recurrence) {
     let (top, bottom) = rect.shrink2(vec2(4.0, 2.0)).split_top_bottom_at_fraction(0.55);
     let ((a, b), (c, d)) =
         (top.split_left_right_at_fraction(0.5), bottom.split_left_right_at_fraction(0.5));
-    flux_plots::portrait(ui, a, record, colour);
+    flux_plots::portrait(ui, a, record, 1.0, colour);
     recurrence.show(ui, b, record, scene.span_s, colour);
     flux_plots::distribution(ui, c, record, scene.span_s, colour);
     flux_plots::spectrum(ui, d, record, colour);

@@ -30,7 +30,7 @@ fn play(rig: &mut Rig<AnalyzerView>, seconds: usize) {
         rig.harness.state_mut().hear(&Sound {
             sample_rate: RATE,
             input: &input,
-            sidechain: &sidechain,
+            other: &sidechain,
         });
         rig.harness.run_steps(3);
     }

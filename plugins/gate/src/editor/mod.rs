@@ -81,60 +81,39 @@ impl View for GateView {
             _ => vec![p.range.index],
         };
         vec![
-            Group {
-                title: "Detect",
-                width: 4.9,
-                menu: None,
-                choices: common.source_and(&[p.detector.index]),
-                knobs: vec![
+            Group::new(
+                "Detect",
+                4.9,
+                &common.source_and(&[p.detector.index]),
+                &[
                     p.threshold.index,
                     p.sharpness.index,
                     p.smoothing.index,
                     p.low.index,
                     p.high.index,
                 ],
-            },
-            Group {
-                title: "Shape",
-                width: 4.9,
-                menu: None,
-                choices: vec![p.mode.index],
-                knobs: [vec![p.attack.index, p.hold.index, p.release.index], gains].concat(),
-            },
-            Group {
-                title: "Output",
-                width: 3.0,
-                menu: None,
-                choices: vec![p.listen.index],
-                knobs: common.levels(),
-            },
+            ),
+            Group::new(
+                "Shape",
+                4.9,
+                &[p.mode.index],
+                &[vec![p.attack.index, p.hold.index, p.release.index], gains].concat(),
+            ),
+            Group::new("Output", 3.0, &[p.listen.index], &common.levels()),
         ]
     }
 
     fn more_groups(&self, _: &Controls<'_>) -> Vec<Group> {
         let p = &self.params;
         vec![
-            Group {
-                title: "Sensitivity",
-                width: 4.9,
-                menu: None,
-                choices: vec![p.linked.index],
-                knobs: vec![p.floor.index, p.memory.index, p.hysteresis.index],
-            },
-            Group {
-                title: "Timing",
-                width: 4.9,
-                menu: None,
-                choices: vec![],
-                knobs: vec![p.lookahead.index],
-            },
-            Group {
-                title: "MIDI",
-                width: 3.0,
-                menu: None,
-                choices: vec![p.note_in.index, p.note_out.index],
-                knobs: vec![p.note.index],
-            },
+            Group::new(
+                "Sensitivity",
+                4.9,
+                &[p.linked.index],
+                &[p.floor.index, p.memory.index, p.hysteresis.index],
+            ),
+            Group::new("Timing", 4.9, &[], &[p.lookahead.index]),
+            Group::new("MIDI", 3.0, &[p.note_in.index, p.note_out.index], &[p.note.index]),
         ]
     }
 }

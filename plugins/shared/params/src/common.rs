@@ -11,7 +11,7 @@ const SOURCES: Options<Source> =
     &[(Source::Input, "input", "Input"), (Source::Sidechain, "sidechain", "Sidechain")];
 
 /// What a plugin does with the audio on its track.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Duty {
     /// Changes it, and has `Mix` and `Output`.
@@ -20,6 +20,8 @@ pub enum Duty {
     KeyedEffect,
     /// Passes it bit for bit, with no latency.
     Listener,
+    /// Has no main input. It has `Output`, and a limiter after that.
+    Instrument,
 }
 
 /// The parameters that the shell acts on.
@@ -43,13 +45,21 @@ impl Common {
                 Declare::number(specs, "mix", "Mix", 100.0, 0.0..=100.0, Unit::Percent)
                     .help("The share of processed sound; the rest is the input, in time with it.")
             }),
-            output: is_effect.then(|| {
-                Declare::number(specs, "output", "Output", 0.0, -24.0..=24.0, Unit::Decibels)
-                    .help("The gain after the mix.")
+            output: (duty != Duty::Listener).then(|| {
+                Declare::number(specs, "output", "Output", 0.0, -24.0..=24.0, Unit::Decibels).help(
+                    if is_effect {
+                        "The gain after the mix."
+                    } else {
+                        "The gain, before a limiter at full scale."
+                    },
+                )
             }),
-            bypass: Declare::switch(specs, "bypass", "Bypass", false)
-                .role(Role::Bypass)
-                .help("Passes the input unchanged, at the same latency."),
+            bypass: Declare::switch(specs, "bypass", "Bypass", false).role(Role::Bypass).help(
+                match duty {
+                    Duty::Instrument => "Mutes it.",
+                    _ => "Passes the input unchanged, at the same latency.",
+                },
+            ),
         }
     }
 

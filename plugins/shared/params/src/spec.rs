@@ -130,6 +130,7 @@ impl Spec {
 pub struct Manifest {
     /// The plugin's short id, such as `gate`.
     pub id: String,
+    pub duty: crate::Duty,
     /// In the order that hosts list them.
     pub specs: Vec<Spec>,
     /// The text of each factory preset.

@@ -19,7 +19,12 @@ const FILE: &str = "format = 1\nplugin = sample\nname = Café\ntime = 0.5 s\nmod
 fn manifest() -> Manifest {
     let mut specs = Vec::new();
     Sample::declare(&mut specs);
-    Manifest { id: "sample".into(), specs, presets: vec![FILE.replace("Café", "Factory")] }
+    Manifest {
+        id: "sample".into(),
+        duty: crossflux_params::Duty::Effect,
+        specs,
+        presets: vec![FILE.replace("Café", "Factory")],
+    }
 }
 
 fn parse(name: &str, text: &str) -> Result<f32, ValueError> {

@@ -2,6 +2,7 @@ use nice_plug::midi::{Channel, Key, MidiConfig, NoteEvent, VoiceID};
 
 const SUSTAIN_PEDAL: u8 = 64;
 const ALL_SOUND_OFF: u8 = 120;
+const RESET_CONTROLLERS: u8 = 121;
 const ALL_NOTES_OFF: u8 = 123;
 
 /// A plugin's MIDI ports.
@@ -46,7 +47,13 @@ pub enum Note {
 }
 
 impl Note {
-    pub(crate) fn from_event(event: NoteEvent<()>) -> Option<Self> {
+    pub(crate) fn all_from(event: NoteEvent<()>) -> impl Iterator<Item = Self> {
+        let lifts_pedal =
+            matches!(event, NoteEvent::MidiCC { cc: ALL_SOUND_OFF | RESET_CONTROLLERS, .. });
+        lifts_pedal.then_some(Self::Pedal(false)).into_iter().chain(Self::from_event(event))
+    }
+
+    fn from_event(event: NoteEvent<()>) -> Option<Self> {
         match event {
             NoteEvent::NoteOn { channel, key, velocity, .. } if velocity > 0.0 => Some(Self::On {
                 channel: channel.number().unwrap_or(0),
@@ -63,6 +70,7 @@ impl Note {
                 let steps = (value.clamp(0.0, 1.0) * 16383.0).round() - 8192.0;
                 Some(Self::Bend((steps / 8191.0).max(-1.0)))
             }
+            NoteEvent::MidiCC { cc: RESET_CONTROLLERS, .. } => Some(Self::Bend(0.0)),
             NoteEvent::MidiCC { cc: SUSTAIN_PEDAL, value, .. } => Some(Self::Pedal(value >= 0.5)),
             NoteEvent::MidiCC { cc: ALL_SOUND_OFF | ALL_NOTES_OFF, channel, .. } => {
                 Some(Self::Off { channel: Some(channel), key: None })

@@ -5,16 +5,20 @@ use crate::signal_path::SignalPath;
 use crate::telemetry::Sender;
 use crate::window::Window;
 use crate::{Declaration, Note, Product, state};
-use crossflux_params::{Common, Role};
+use crossflux_params::{Common, Duty, Role};
 use crossflux_ui::View;
 use nice_plug::prelude::*;
 use shared_dsp::primitives::to_samples;
 use shared_dsp::{CHUNK, MAX_CHANNELS};
 use std::sync::Arc;
 
-const fn layout(name: &'static str, channels: &'static [NonZeroU32]) -> AudioIOLayout {
+const fn layout(name: &'static str, channels: &'static [NonZeroU32], duty: Duty) -> AudioIOLayout {
     AudioIOLayout {
-        main_input_channels: Some(channels[0]),
+        main_input_channels: if matches!(duty, Duty::Instrument) {
+            None
+        } else {
+            Some(channels[0])
+        },
         main_output_channels: Some(channels[0]),
         aux_input_ports: channels,
         aux_output_ports: &[],
@@ -102,8 +106,10 @@ impl<P: Product> Plugin for Shell<P> {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
-        &[layout("Stereo", &[new_nonzero_u32(2)]), layout("Mono", &[new_nonzero_u32(1)])];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
+        layout("Stereo", &[new_nonzero_u32(2)], P::DUTY),
+        layout("Mono", &[new_nonzero_u32(1)], P::DUTY),
+    ];
     const MIDI_INPUT: MidiConfig = P::MIDI.ports()[0];
     const MIDI_OUTPUT: MidiConfig = P::MIDI.ports()[1];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
@@ -152,8 +158,12 @@ impl<P: Product> Plugin for Shell<P> {
         context.set_latency_samples(latency as u32);
         self.telemetry.set_format(sample_rate, channels);
         self.telemetry.set_latency(latency as f32 / sample_rate);
-        let path =
-            SignalPath::new(sample_rate, channels, to_samples(P::MAX_LATENCY_S, sample_rate));
+        let path = SignalPath::new(
+            P::DUTY,
+            sample_rate,
+            channels,
+            to_samples(P::MAX_LATENCY_S, sample_rate),
+        );
         self.active = Some(Active {
             product,
             path,
@@ -180,7 +190,8 @@ impl<P: Product> Plugin for Shell<P> {
         if self.host_params.take_changed() || self.active.as_ref().is_some_and(|a| a.fresh) {
             self.take_values(context);
         }
-        let Some(Active { product, path, fresh, latency, .. }) = &mut self.active else {
+        let Some(Active { product, path, fresh, latency, sample_rate, .. }) = &mut self.active
+        else {
             return ProcessStatus::Error("the plugin is not activated");
         };
         let offer = |context: &mut _, e| ProcessContext::<Self>::try_send_event(context, e).is_ok();
@@ -202,7 +213,7 @@ impl<P: Product> Plugin for Shell<P> {
         let (mut start, mut event) = (0, context.next_event());
         while start < total {
             while let Some(due) = event.take_if(|e| e.timing() as usize <= start) {
-                Note::from_event(due).into_iter().for_each(|note| product.note(note));
+                Note::all_from(due).for_each(|note| product.note(note));
                 event = context.next_event();
             }
             let room = self.telemetry.room();
@@ -215,8 +226,8 @@ impl<P: Product> Plugin for Shell<P> {
             let audio = &mut audio[..channels];
             // A sidechain that the host leaves out keeps an old length.
             let sidechain = |channel: usize| sidechain.get(channel)?.get(start..end);
-            if room.is_some() {
-                self.telemetry.tap.send(audio, sidechain);
+            if room.is_some() && !P::View::HEARS_OUTPUT {
+                self.telemetry.tap.send(|c| audio.get(c).map(|c| &**c), sidechain);
             }
             path.before(audio, sidechain);
             product.process(&path.key(end - start)[..channels], audio, |at, note| {
@@ -225,6 +236,10 @@ impl<P: Product> Plugin for Shell<P> {
                 }
             });
             path.after(audio);
+            if room.is_some() && P::View::HEARS_OUTPUT {
+                let dry = path.dry(end - start);
+                self.telemetry.tap.send(|c| Some(dry[c]), |c| audio.get(c).map(|c| &**c));
+            }
             if room.is_some() {
                 self.telemetry.add(&path.key(end - start), &path.dry(end - start), audio, || {
                     product.take_reading()
@@ -234,13 +249,13 @@ impl<P: Product> Plugin for Shell<P> {
         }
         // Where a parameter moves at a note's sample, the framework puts the note at a block's end.
         let late = event.into_iter().chain(std::iter::from_fn(|| context.next_event()));
-        late.filter_map(Note::from_event).for_each(|note| product.note(note));
+        late.flat_map(Note::all_from).for_each(|note| product.note(note));
         self.telemetry.count_block();
         // Not `Normal`, on which a CLAP host may stop calling while the output is quiet.
-        if self.sent_notes.any() {
+        if self.sent_notes.any() || P::DUTY == Duty::Instrument {
             ProcessStatus::KeepAlive
         } else {
-            ProcessStatus::Tail(*latency as u32)
+            ProcessStatus::Tail((*latency + to_samples(product.tail_s(), *sample_rate)) as u32)
         }
     }
 }

@@ -38,6 +38,11 @@ pub trait Product: Send + Sized + 'static {
     /// In samples, for the values last taken.
     fn latency(&self) -> usize;
 
+    /// How long it may sound after its input has ended, beyond the latency.
+    fn tail_s(&self) -> f32 {
+        0.0
+    }
+
     /// Whether the user is listening in on something, which `Mix` must not dilute.
     fn is_monitoring(&self) -> bool {
         false
@@ -70,7 +75,11 @@ impl<P: Product> Declaration<P> {
         let mut specs = Vec::new();
         let (params, common) = (P::declare(&mut specs), Common::declare(&mut specs, P::DUTY));
         let presets = P::PRESETS.iter().map(|&text| text.to_owned()).collect();
-        Self { manifest: Manifest { id: P::ID.to_owned(), specs, presets }, params, common }
+        Self {
+            manifest: Manifest { id: P::ID.to_owned(), duty: P::DUTY, specs, presets },
+            params,
+            common,
+        }
     }
 
     #[doc(hidden)]

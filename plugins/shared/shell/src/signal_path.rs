@@ -1,5 +1,5 @@
-use crossflux_params::{Common, Source};
-use shared_dsp::primitives::{Delay, Ramp, db_to_gain, lerp, replace_broken};
+use crossflux_params::{Common, Duty, Source};
+use shared_dsp::primitives::{Delay, Limiter, Ramp, db_to_gain, lerp, replace_broken};
 use shared_dsp::{CHUNK, MAX_CHANNELS};
 
 type Scratch = [[f32; CHUNK]; MAX_CHANNELS];
@@ -15,10 +15,12 @@ pub(crate) struct SignalPath {
     wet_gain: Ramp,
     /// The two always sum to 1.
     unity: bool,
+    /// An instrument's.
+    limiter: Option<Limiter>,
 }
 
 impl SignalPath {
-    pub fn new(sample_rate: f32, channels: usize, max_latency: usize) -> Self {
+    pub fn new(duty: Duty, sample_rate: f32, channels: usize, max_latency: usize) -> Self {
         Self {
             key: [[0.0; CHUNK]; MAX_CHANNELS],
             dry: [[0.0; CHUNK]; MAX_CHANNELS],
@@ -27,6 +29,7 @@ impl SignalPath {
             dry_gain: Ramp::new(sample_rate),
             wet_gain: Ramp::new(sample_rate),
             unity: false,
+            limiter: (duty == Duty::Instrument).then(|| Limiter::new(sample_rate)),
         }
     }
 
@@ -46,6 +49,7 @@ impl SignalPath {
     /// Forgets all audio, and jumps to the settings last taken.
     pub fn reset(&mut self) {
         self.dry_delays.iter_mut().for_each(Delay::reset);
+        self.limiter.iter_mut().for_each(Limiter::reset);
         for ramp in [&mut self.sidechain_share, &mut self.dry_gain, &mut self.wet_gain] {
             ramp.settle();
         }
@@ -62,7 +66,12 @@ impl SignalPath {
         for (channel, (audio, delay)) in audio.iter_mut().zip(&mut self.dry_delays).enumerate() {
             let (key, dry) =
                 (&mut self.key[channel][..audio.len()], &mut self.dry[channel][..audio.len()]);
-            replace_broken(audio);
+            // An instrument's buffer holds whatever the host left there.
+            if self.limiter.is_some() {
+                audio.fill(0.0)
+            } else {
+                replace_broken(audio)
+            }
             dry.copy_from_slice(audio);
             delay.process(dry);
 
@@ -113,5 +122,6 @@ impl SignalPath {
             }
             (self.dry_gain, self.wet_gain) = (dry_gain, wet_gain);
         }
+        self.limiter.iter_mut().for_each(|limiter| limiter.process(audio));
     }
 }

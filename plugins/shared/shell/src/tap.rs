@@ -13,7 +13,7 @@ const QUEUE_LEN: usize = 1 << 17;
 /// −120 dBFS.
 const SILENCE: f32 = 1e-6;
 
-/// The input's channels, then the sidechain's.
+/// The input's channels, then the sidechain's or the output's.
 type Sample = [f32; 2 * MAX_CHANNELS];
 
 #[derive(Default)]
@@ -56,22 +56,15 @@ impl TapSender {
         self.format.channels.store(channels, Relaxed);
     }
 
-    /// Sends one chunk. `sidechain` gives one channel of it, or `None` for silence.
-    pub fn send<'a>(
+    /// Sends one chunk of two signals. Each function gives one channel, or `None` for silence.
+    pub fn send<'a, 'b>(
         &mut self,
-        input: &[&mut [f32]],
-        sidechain: impl Fn(usize) -> Option<&'a [f32]>,
+        input: impl Fn(usize) -> Option<&'a [f32]>,
+        other: impl Fn(usize) -> Option<&'b [f32]>,
     ) {
-        if self.hears_s == 0.0 {
-            return;
-        }
-        let len = input[0].len();
+        let Some(len) = input(0).map(<[f32]>::len).filter(|_| self.hears_s > 0.0) else { return };
         let channels: [&[f32]; 2 * MAX_CHANNELS] = std::array::from_fn(|i| {
-            let channel = if i < MAX_CHANNELS {
-                input.get(i).map(|c| &**c)
-            } else {
-                sidechain(i - MAX_CHANNELS)
-            };
+            let channel = if i < MAX_CHANNELS { input(i) } else { other(i - MAX_CHANNELS) };
             channel.unwrap_or(&[0.0; CHUNK][..len])
         });
         self.patience = match channels.iter().all(|channel| peak(channel) < SILENCE) {
@@ -99,9 +92,9 @@ impl TapReceiver {
             replace_broken(channel);
         }
         waiting.commit_all();
-        let (input, sidechain) = self.channels.split_at(MAX_CHANNELS);
+        let (input, other) = self.channels.split_at(MAX_CHANNELS);
         let channels = self.format.channels.load(Relaxed).min(MAX_CHANNELS);
         let sample_rate = self.format.sample_rate.load(Relaxed);
-        Some(Sound { sample_rate, input: &input[..channels], sidechain: &sidechain[..channels] })
+        Some(Sound { sample_rate, input: &input[..channels], other: &other[..channels] })
     }
 }

@@ -6,7 +6,7 @@ use crate::presets::Presets;
 use crate::theme::{self, BACKGROUND, DIM, GAP, MUTED, WARNING};
 use crate::widgets::{Button, Icon};
 use crate::{Controls, Frame, HISTORY_S, Host, MIN_SIZE, SharedMemory, Sound, View, header};
-use crossflux_params::{Common, Library, Manifest, Source};
+use crossflux_params::{Common, Duty, Library, Manifest, Source};
 use egui::{Align2, CursorIcon, Rect, Role, ScrollArea, Sense, Stroke, Ui, Vec2, ViewportCommand};
 use egui::{WidgetInfo, pos2, vec2};
 use std::path::PathBuf;
@@ -92,7 +92,9 @@ impl<V: View> Editor<V> {
         controls.paused = self.paused;
         let more = self.presets.memory.get().more;
         let mut rows = vec![self.view.groups(controls)];
-        rows.extend(more.then(|| self.view.more_groups(controls)));
+        let extra = Some(self.view.more_groups(controls)).filter(|groups| !groups.is_empty());
+        let has_more = extra.is_some();
+        rows.extend(extra.filter(|_| more));
 
         let (top, rest) = rect.split_top_bottom_at_y(rect.top() + header::HEIGHT);
         let (rest, footer) = rest.split_top_bottom_at_y(rest.bottom() - FOOTER_HEIGHT);
@@ -120,14 +122,19 @@ impl<V: View> Editor<V> {
         let fold =
             Rect::from_center_size(footer.right_center() - vec2(48.0, 0.0), vec2(72.0, 24.0));
         let (label, icon) = if more { ("Less", Icon::Up) } else { ("More", Icon::Down) };
-        let response = Button::new("More").label(label).icon(icon).show(ui, fold);
-        controls.hint(&response, "Shows or hides the rarely used controls.");
-        if response.clicked() {
-            self.presets.memory.update(|memory| memory.more = !more);
+        if has_more {
+            let response = Button::new("More").label(label).icon(icon).show(ui, fold);
+            controls.hint(&response, "Shows or hides the rarely used controls.");
+            if response.clicked() {
+                self.presets.memory.update(|memory| memory.more = !more);
+            }
         }
 
         if self.common.bypass.get(controls.values()) {
-            controls.warn("Bypassed: the input passes unchanged.");
+            controls.warn(match controls.manifest.duty {
+                Duty::Instrument => "Bypassed: it is muted.",
+                _ => "Bypassed: the input passes unchanged.",
+            });
         } else if self.common.source(controls.values()) == Source::Sidechain
             && self.keyless_s > HISTORY_S / 2.0
         {

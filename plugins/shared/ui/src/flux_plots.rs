@@ -8,13 +8,13 @@ use egui::{
 };
 use shared_dsp::flux::{FluxRecord, FluxWindow};
 
-/// The phase portrait is of the last second, in about this many points.
+/// The phase portrait has about this many points a second.
 const PORTRAIT_POINTS: f32 = 1500.0;
 const BARS: usize = 40;
 const SPECTRUM_HZ: [f32; 2] = [5.0, 20_000.0];
 
 /// Titles the rectangle, and returns the part that is left within the axes' labels.
-fn titled(ui: &Ui, rect: Rect, title: &str, axes: &str) -> Rect {
+pub fn titled(ui: &Ui, rect: Rect, title: &str, axes: &str) -> Rect {
     let painted = theme::text(ui, rect.min + vec2(6.0, 2.0), Align2::LEFT_TOP, title, SMALL, TEXT);
     ui.painter().with_clip_rect(rect).text(
         painted.right_top() + vec2(8.0, 0.0),
@@ -27,7 +27,7 @@ fn titled(ui: &Ui, rect: Rect, title: &str, axes: &str) -> Rect {
 }
 
 /// The least of a few round numbers that holds `most`.
-fn round_top(most: f32) -> f32 {
+pub fn round_top(most: f32) -> f32 {
     [0.1, 0.2, 0.5].into_iter().find(|&top| most <= top).unwrap_or(1.0)
 }
 
@@ -37,11 +37,14 @@ fn recent(record: &FluxRecord, span_s: f32) -> impl ExactSizeIterator<Item = &Fl
 }
 
 /// Second-order against first-order flux; the older half is fainter.
-pub fn portrait(ui: &Ui, rect: Rect, record: &FluxRecord, colour: Color32) {
+pub fn portrait(ui: &Ui, rect: Rect, record: &FluxRecord, span_s: f32, colour: Color32) {
     // A power of two divides a window, so the same samples are drawn as they scroll.
     let stride = ((record.rate() / PORTRAIT_POINTS) as usize).next_power_of_two();
-    let first =
-        record.samples().len().saturating_sub(record.rate() as usize).next_multiple_of(stride);
+    let first = record
+        .samples()
+        .len()
+        .saturating_sub((span_s * record.rate()) as usize)
+        .next_multiple_of(stride);
     let points: Vec<[f32; 2]> =
         record.samples().iter().skip(first).step_by(stride).copied().collect();
     let top = round_top(points.as_flattened().iter().copied().fold(0.0, f32::max));
@@ -110,17 +113,7 @@ pub fn spectrum(ui: &Ui, rect: Rect, record: &FluxRecord, colour: Color32) {
     for (db, label) in [(0.0, "0"), (-60.0, "−60"), (-120.0, "−120")] {
         plot.y_tick(ui, db, label);
     }
-    let power = record.spectrum();
-    let bin_hz = record.rate() / 2.0 / power.len() as f32;
-    // Runs of bins that are about a point wide, each drawn at its greatest.
-    let ratio = 10f32.powf((high - low) / plot.rect.width().max(1.0));
-    let next = |&bin: &usize| Some(((bin as f32 * ratio) as usize).max(bin + 1));
-    let starts = std::iter::successors(Some((SPECTRUM_HZ[0] / bin_hz).ceil() as usize), next);
-    let runs = starts.map_while(|bin| Some((bin as f32 * bin_hz, power.get(bin..next(&bin)?)?)));
-    let points = runs
-        .take_while(|&(hz, _)| hz < SPECTRUM_HZ[1])
-        .map(|(hz, run)| [hz.log10(), 10.0 * run.iter().copied().fold(1e-13, f32::max).log10()]);
-    plot.line(ui, points, colour);
+    plot.line(ui, plot.spectrum_points(record.spectrum(), record.rate()), colour);
 }
 
 /// How alike the flux's mean and deviation are at every two moments.

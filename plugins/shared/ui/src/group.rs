@@ -29,6 +29,10 @@ pub(crate) fn row(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, groups: 
 }
 
 impl Group {
+    pub fn new(title: &'static str, width: f32, choices: &[usize], knobs: &[usize]) -> Self {
+        Self { title, width, choices: choices.to_vec(), menu: None, knobs: knobs.to_vec() }
+    }
+
     fn show(&self, ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>) {
         theme::panel(ui, rect);
         let top = rect.top() + GAP;

@@ -14,6 +14,7 @@ mod meters;
 pub mod plot;
 mod preference;
 mod presets;
+mod recent;
 #[cfg(feature = "testing")]
 pub mod testing;
 pub mod theme;
@@ -25,4 +26,5 @@ pub use editor::Editor;
 pub use group::Group;
 pub use memory::{MIN_SIZE, Memory, SharedMemory, ZOOMS};
 pub use preference::{Menu, Preference};
+pub use recent::Recent;
 pub use view::{Extent, Frame, HISTORY_S, Sound, View};

@@ -59,6 +59,21 @@ impl Plot {
         }
     }
 
+    /// For a plot of decibels against log₁₀ of hertz, from powers up to half the rate. Bins are taken in
+    /// runs about a point wide, each at its greatest.
+    pub fn spectrum_points(&self, power: &[f32], rate: f32) -> impl Iterator<Item = [f32; 2]> {
+        let ([low, high], bin_hz) =
+            ([*self.x.start(), *self.x.end()], rate / 2.0 / power.len() as f32);
+        let ratio = 10f32.powf((high - low) / self.rect.width().max(1.0));
+        let next = move |&bin: &usize| Some(((bin as f32 * ratio) as usize).max(bin + 1));
+        let starts =
+            std::iter::successors(Some(((10f32.powf(low) / bin_hz) as usize).max(1)), next);
+        let runs =
+            starts.map_while(move |bin| Some((bin as f32 * bin_hz, power.get(bin..next(&bin)?)?)));
+        runs.map(|(hz, run)| [hz.log10(), 10.0 * run.iter().copied().fold(1e-13, f32::max).log10()])
+            .take_while(move |&[x, _]| x < high)
+    }
+
     pub fn line(&self, ui: &Ui, points: impl Iterator<Item = [f32; 2]>, colour: Color32) {
         let points = points.map(|[x, y]| self.at(x, y)).collect();
         ui.painter().add(Shape::line(points, Stroke::new(1.5, colour)));

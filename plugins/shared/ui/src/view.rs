@@ -51,7 +51,8 @@ impl<Reading> Frame<Reading> {
 pub struct Sound<'a> {
     pub sample_rate: f32,
     pub input: &'a [Vec<f32>],
-    pub sidechain: &'a [Vec<f32>],
+    /// The sidechain, or the output if the view asks for that.
+    pub other: &'a [Vec<f32>],
 }
 
 /// The part of an editor that is one plugin's own.
@@ -68,6 +69,8 @@ pub trait View: Send + 'static {
     const SIZE: [f32; 2] = crate::memory::USUAL_SIZE;
     /// If positive, `hear` gets the audio, and this many seconds of each silence.
     const HEARS_S: f32 = 0.0;
+    /// Whether that is the output and the input in time with it, and not the input and the sidechain.
+    const HEARS_OUTPUT: bool = false;
 
     fn new(params: Self::Params, common: Common) -> Self;
 
@@ -83,6 +86,8 @@ pub trait View: Send + 'static {
     /// The main row of controls, in signal order.
     fn groups(&self, controls: &Controls<'_>) -> Vec<Group>;
 
-    /// The row behind "More".
-    fn more_groups(&self, controls: &Controls<'_>) -> Vec<Group>;
+    /// The row behind "More", if there is one.
+    fn more_groups(&self, _controls: &Controls<'_>) -> Vec<Group> {
+        Vec::new()
+    }
 }

@@ -51,34 +51,20 @@ impl View for ShifterView {
     fn groups(&self, _: &Controls<'_>) -> Vec<Group> {
         let p = &self.params;
         vec![
-            Group {
-                title: "Pitch",
-                width: 3.1,
-                menu: None,
-                choices: vec![p.snap.index],
-                knobs: vec![p.pitch.index, p.fine.index, p.glide.index],
-            },
-            Group {
-                title: "Formant",
-                width: 3.1,
-                menu: None,
-                choices: vec![p.preserve.index],
-                knobs: vec![p.formant.index],
-            },
-            Group {
-                title: "Modulate",
-                width: 3.1,
-                menu: None,
-                choices: vec![],
-                knobs: vec![p.frequency_shift.index, p.fm_rate.index, p.fm_depth.index],
-            },
-            Group {
-                title: "Output",
-                width: 3.3,
-                menu: None,
-                choices: vec![p.quality.index],
-                knobs: self.common.levels(),
-            },
+            Group::new(
+                "Pitch",
+                3.1,
+                &[p.snap.index],
+                &[p.pitch.index, p.fine.index, p.glide.index],
+            ),
+            Group::new("Formant", 3.1, &[p.preserve.index], &[p.formant.index]),
+            Group::new(
+                "Modulate",
+                3.1,
+                &[],
+                &[p.frequency_shift.index, p.fm_rate.index, p.fm_depth.index],
+            ),
+            Group::new("Output", 3.3, &[p.quality.index], &self.common.levels()),
         ]
     }
 

@@ -6,8 +6,8 @@ use crossflux_params::Number;
 use crossflux_ui::keyboard::{self, hz_of};
 use crossflux_ui::plot::{Plot, legend};
 use crossflux_ui::theme::{self, BACKGROUND, DIM, GAP, LINE, MUTED, SMALL, TEXT};
-use crossflux_ui::{Controls, View};
-use egui::{Align2, Color32, CursorIcon, Rect, Response, Sense, Stroke, Ui, pos2, vec2};
+use crossflux_ui::{Controls, View, widgets};
+use egui::{Align2, Color32, CursorIcon, Rect, Response, Stroke, Ui, Vec2, pos2, vec2};
 use shared_dsp::effects::shifter::MAX_SEMITONES;
 
 const ACCENT: Color32 = ShifterView::ACCENT;
@@ -20,19 +20,9 @@ const FORMANT_HOME: f32 = 84.0;
 
 /// Lets a drag in `rect` move a parameter in semitones as far as the pointer moves along the keys.
 fn grip(ui: &Ui, plot: &Plot, rect: Rect, number: Number, controls: &mut Controls<'_>) -> Response {
-    let spec = controls.spec(number.index);
-    let name = format!("{} handle", spec.name);
-    let response = ui.interact(rect, ui.scope_id().with(&name), Sense::click_and_drag());
-    let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
-    let semitones = response.drag_delta().x / plot.rect.width() * (KEYS.end() - KEYS.start());
-    controls.drag(number.index, &response, semitones / (spec.bounds().1 - spec.bounds().0));
-    if response.secondary_clicked()
-        || response.clicked() && ui.input(|input| input.modifiers.command)
-    {
-        controls.set(number.index, spec.default);
-    }
-    controls.describe_slider(number.index, &response, &name);
-    response
+    let keys_per_point = (KEYS.end() - KEYS.start()) / plot.rect.width();
+    let moved = |semitones: f32, step: Vec2| semitones + step.x * keys_per_point;
+    widgets::handle(ui, rect, CursorIcon::ResizeHorizontal, controls, number.index, moved)
 }
 
 /// A label at `home + shift` on a level, with a bar back to `home`.
@@ -40,10 +30,13 @@ fn tag(ui: &Ui, plot: &Plot, y: f32, [home, shift]: [f32; 2], name: &str, colour
     let [from, to] = [home, home + shift].map(|key| pos2(plot.at(key, 0.0).x, y));
     ui.painter().line_segment([from, to], Stroke::new(2.0, colour));
     ui.painter().circle_filled(from, 3.5, colour);
-    let label = format!("‹  {name} {:+.2} st  ›", shift + 0.0).replace('-', "−");
-    let rect = Rect::from_center_size(to, vec2(62.0 + 7.0 * name.len() as f32 + 16.0, 19.0));
-    ui.painter().rect_filled(rect, 4.0, colour);
-    theme::text(ui, to, Align2::CENTER_CENTER, &label, SMALL, BACKGROUND);
+    widgets::tag(
+        ui,
+        to,
+        plot.rect.expand2(vec2(0.0, 99.0)),
+        &format!("‹  {name} {:+.2} st  ›", shift + 0.0),
+        colour,
+    );
 }
 
 fn fill(ui: &Ui, plot: &Plot, trace: &Trace, colour: Color32) {

@@ -132,7 +132,8 @@ impl Spectra {
             let together = (to[0] - from[0]) / (hz[k + 1] - hz[k]);
             output.raise(from, if (0.5..1.5).contains(&together) { to } else { from });
         }
-        formant_envelope(&hz, &mut levels);
+        let noisiness: Vec<f32> = self.sweep.iter().map(|band| band.noisiness).collect();
+        formant_envelope(&hz, &noisiness, &mut levels);
         (1..hz.len()).for_each(|k| envelope.raise([hz[k - 1], levels[k - 1]], [hz[k], levels[k]]));
         self.input.follow(&input);
         self.output.follow(&output);

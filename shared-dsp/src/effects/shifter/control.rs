@@ -74,9 +74,14 @@ impl Control {
         self.fresh = true;
     }
 
-    /// Takes the newest settings. Returns the shift of those from `hops` ago, and their modulator's
-    /// rate in cycles a sample and depth in semitones.
-    pub fn advance(&mut self, settings: &ShifterSettings, hops: usize) -> (Shift, [f32; 2]) {
+    /// Takes the newest settings, and returns the shift of those from `hops` ago. `modulate` gets their
+    /// modulator's rate in cycles a sample and depth in semitones, and gives a factor on all frequencies.
+    pub fn advance(
+        &mut self,
+        settings: &ShifterSettings,
+        hops: usize,
+        modulate: impl FnOnce([f32; 2]) -> f32,
+    ) -> Shift {
         let fresh = std::mem::take(&mut self.fresh);
         if fresh {
             self.past.fill(*settings);
@@ -97,11 +102,14 @@ impl Control {
             self.ramps[i].advance()
         });
         let (ratio, offset) = (|semitones: f32| (semitones / 12.0).exp2(), hz / self.sample_rate);
+        let vibrato = modulate([log_rate.exp() / self.sample_rate, depth]);
+        let kept = 1.0 + preserved * (vibrato - 1.0);
         let formant =
             [ratio(preserved * semitones - formant), preserved * offset * ratio(-formant)];
-        (
-            Shift { ratio: ratio(semitones), offset, formant },
-            [log_rate.exp() / self.sample_rate, depth],
-        )
+        Shift {
+            ratio: ratio(semitones) * vibrato,
+            offset: offset * vibrato,
+            formant: formant.map(|x| x * kept),
+        }
     }
 }

@@ -23,6 +23,8 @@ const FULL_HOLD_HZ: f32 = 10.0;
 pub struct Band {
     pub hz: f32,
     pub amplitude: f32,
+    /// From 0 among tones to 1 in noise.
+    pub noisiness: f32,
     pub shifted_hz: f32,
     pub shifted_amplitude: f32,
 }
@@ -86,6 +88,7 @@ impl Engine {
         Band {
             hz: bank.centre[k] * bank.sample_rate,
             amplitude,
+            noisiness: self.survey.noisiness[k],
             shifted_hz: self.frequency[k].abs() * bank.sample_rate,
             shifted_amplitude: amplitude * self.gain[k],
         }
@@ -131,9 +134,10 @@ impl Engine {
         );
         self.aim(simd, shift);
 
-        let Self { bank, survey, rotators, formants, synthesis, gain, frequency, .. } = self;
+        let Self { bank, survey, attacks, rotators, formants, synthesis, gain, frequency, .. } =
+            self;
         if shift.has_formants() {
-            formants.apply(simd, bank, shift, &survey.power, &rotators.source, gain);
+            formants.apply(simd, bank, shift, survey, [&attacks.hold, &rotators.source], gain);
         } else {
             formants.rest();
         }
@@ -156,7 +160,8 @@ impl Engine {
     #[inline(always)]
     fn aim<S: Simd>(&mut self, simd: S, shift: &Shift) {
         let hz = shift.offset * self.bank.sample_rate;
-        let depth = ((12.0 * shift.ratio.log2()).abs() + hz.abs() / FULL_HOLD_HZ).min(1.0);
+        let octaves = shift.ratio.log2().abs() + shift.formant[0].log2().abs();
+        let depth = (12.0 * octaves + hz.abs() / FULL_HOLD_HZ).min(1.0);
         let [low, high] = ALIAS_FADE;
         for k in self.bank.vectors() {
             let source = self.rotators.source.at(simd, k);

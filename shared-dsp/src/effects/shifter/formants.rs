@@ -3,6 +3,7 @@
 use super::bank::Bank;
 use super::bins::{Bins, MAX_BINS};
 use super::control::Shift;
+use super::survey::Survey;
 use crate::primitives::vector::{fast_exp2, fast_log2, sum};
 use crate::primitives::{larger, lerp, pole, smaller};
 use fearless_simd::Simd;
@@ -12,16 +13,25 @@ const DB_PER_DOUBLING: f32 = 3.0103;
 const MASK_DB_PER_HZ: f32 = 0.1;
 /// Smooths the envelope's jumps as peaks come and go.
 const SMOOTHING_S: f32 = 0.01;
-/// A larger boost only raises noise.
-const MOST_BOOST_DB: f32 = 24.0;
+/// A larger boost only raises noise, and a deeper cut only comes of a gap between high partials.
+const MOST_CHANGE_DB: f32 = 24.0;
+/// Noise this far below the top is the floor between partials, and no part of their envelope. For the
+/// choice of knots it counts as lower still, by up to `FLOOR_HANDICAP_DB`.
+const FLOOR_DEPTH_DB: [f32; 2] = [25.0, 40.0];
+const FLOOR_HANDICAP_DB: f32 = 100.0;
 
 /// Replaces the levels at rising frequencies by their envelope: straight lines between the knots,
 /// which are the levels that no other exceeds by `MASK_DB_PER_HZ` of its distance.
 #[inline(always)]
-pub fn formant_envelope(hz: &[f32], levels_db: &mut [f32]) {
+pub fn formant_envelope(hz: &[f32], noisiness: &[f32], levels_db: &mut [f32]) {
+    let (top, mut claims) = (levels_db.iter().copied().fold(f32::MIN, larger), [0.0; MAX_BINS]);
+    for ((claim, level), noisiness) in claims.iter_mut().zip(&*levels_db).zip(noisiness) {
+        let depth = (top - level - FLOOR_DEPTH_DB[0]) / (FLOOR_DEPTH_DB[1] - FLOOR_DEPTH_DB[0]);
+        *claim = level - FLOOR_HANDICAP_DB * noisiness * smaller(larger(depth, 0.0), 1.0);
+    }
     let mut knots = [0u16; MAX_BINS + 1];
     let (mut count, mut mask) = (0, f32::MIN);
-    for (k, (hz, level)) in hz.iter().zip(&*levels_db).enumerate().take(MAX_BINS) {
+    for (k, (hz, level)) in hz.iter().zip(&claims).enumerate() {
         let raised = level + MASK_DB_PER_HZ * hz;
         knots[count] = k as u16;
         count += usize::from(raised >= mask);
@@ -31,7 +41,7 @@ pub fn formant_envelope(hz: &[f32], levels_db: &mut [f32]) {
     let (mut first, mut mask) = (count, f32::MIN);
     for i in (0..count).rev() {
         let k = usize::from(knots[i]);
-        let lowered = levels_db[k] - MASK_DB_PER_HZ * hz[k];
+        let lowered = claims[k] - MASK_DB_PER_HZ * hz[k];
         knots[first - 1] = k as u16;
         first -= usize::from(lowered >= mask);
         mask = larger(mask, lowered);
@@ -113,17 +123,23 @@ impl Formants {
         simd: S,
         bank: &Bank,
         shift: &Shift,
-        power: &Bins,
-        source: &Bins,
+        survey: &Survey,
+        [hold, source]: [&Bins; 2],
         gains: &mut Bins,
     ) {
         let (used, count) = (bank.used().min(MAX_BINS), bank.count());
         for k in 0..count {
-            self.power[k] = power[k] * bank.height[k] * bank.height[k];
+            // An attack that is being held back must not shape what sounds before it.
+            let scale = bank.height[k] * hold[k];
+            self.power[k] = larger(survey.power[k] * scale * scale, 1e-20);
             self.scratch[k] = DB_PER_DOUBLING * fast_log2(self.power[k]);
         }
         let top = DB_PER_DOUBLING * fast_log2(crate::primitives::peak(self.power.first(count)));
-        formant_envelope(self.hz.first(used), self.scratch.first_mut(used));
+        formant_envelope(
+            self.hz.first(used),
+            survey.noisiness.first(used),
+            self.scratch.first_mut(used),
+        );
         let share = if std::mem::replace(&mut self.in_use, true) { self.share } else { 1.0 };
         for k in 0..used {
             self.envelope[k] = lerp(self.envelope[k], self.scratch[k] - top, share);
@@ -139,7 +155,8 @@ impl Formants {
         for region in starts[..=regions].windows(2) {
             let (start, end) = (usize::from(region[0]), usize::from(region[1]));
             let wanted = self.level_at(source[start] * shift.formant[0] + shift.formant[1]);
-            let change = smaller(wanted - self.level_at(source[start]), MOST_BOOST_DB);
+            let change =
+                (wanted - self.level_at(source[start])).clamp(-MOST_CHANGE_DB, MOST_CHANGE_DB);
             for k in (start..end).step_by(16) {
                 self.scratch.set(k, fearless_simd::SimdBase::splat(simd, change));
             }
@@ -150,7 +167,7 @@ impl Formants {
             self.power[k] *= self.scratch[k] * self.scratch[k];
         }
         let scale = (before / larger(sum(simd, self.power.first(count)), f32::MIN_POSITIVE)).sqrt();
-        let most = fast_exp2(MOST_BOOST_DB / (2.0 * DB_PER_DOUBLING));
+        let most = fast_exp2(MOST_CHANGE_DB / (2.0 * DB_PER_DOUBLING));
         for k in 0..count {
             gains[k] *= smaller(self.scratch[k] * scale, most);
         }

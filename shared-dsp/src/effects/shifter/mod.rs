@@ -41,7 +41,6 @@ const HOP_RATE_HZ: f32 = 750.0;
 /// Shifts pitch, frequency and formants. With no shift, its output is its delayed input exactly.
 pub struct Shifter {
     instruction_set: InstructionSet,
-    sample_rate: f32,
     /// One for each quality, with its share of the input. One that is no longer wanted rings out.
     engines: [(Box<Engine>, Ramp); 3],
     quality: Option<Quality>,
@@ -60,7 +59,9 @@ impl Shifter {
         let hop = 8 * ((sample_rate / HOP_RATE_HZ / 8.0).round() as usize).max(1);
         let (fm, buffer) = (Fm::new(sample_rate, hop, channels), vec![vec![0.0; hop]; channels]);
         let engines = Quality::ALL.map(|quality| {
-            let delay = to_samples(quality.latency_s(), sample_rate) - hop - fm.latency();
+            // Far below any usual rate, a grain would otherwise reach the edge of its frame.
+            let delay =
+                (to_samples(quality.latency_s(), sample_rate) - hop - fm.latency()).max(2 * hop);
             (
                 Engine::new(Bank::new(quality, sample_rate, hop, delay), channels),
                 Ramp::new(sample_rate),
@@ -68,7 +69,6 @@ impl Shifter {
         });
         Self {
             instruction_set: InstructionSet::best(),
-            sample_rate,
             engines,
             quality: None,
             control: Control::new(sample_rate, hop, to_samples(MAX_LATENCY_S, sample_rate)),
@@ -87,7 +87,8 @@ impl Shifter {
 
     /// In samples. It depends on the quality alone.
     pub fn latency(&self, settings: &ShifterSettings) -> usize {
-        to_samples(settings.quality.latency_s(), self.sample_rate)
+        let bank = &self.engines[settings.quality as usize].0.bank;
+        bank.delay + bank.hop + self.fm.latency()
     }
 
     /// Forgets all audio. The next settings apply at once.
@@ -126,11 +127,8 @@ impl Shifter {
     #[inline(always)]
     fn process_hop<S: Simd>(&mut self, simd: S, settings: &ShifterSettings) {
         let bank = &self.engines[settings.quality as usize].0.bank;
-        let (mut shift, modulator) =
-            self.control.advance(settings, (bank.delay + bank.hop / 2) / bank.hop);
-        let vibrato = self.fm.advance(modulator);
-        shift.ratio *= vibrato;
-        shift.offset *= vibrato;
+        let hops = (bank.delay + bank.hop / 2) / bank.hop;
+        let shift = self.control.advance(settings, hops, |modulator| self.fm.advance(modulator));
 
         let fresh = self.quality.replace(settings.quality).is_none();
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));

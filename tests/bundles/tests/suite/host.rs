@@ -1,6 +1,6 @@
 //! What every plugin of the suite owes its host.
 
-use crate::{each, every_bundle};
+use crate::{each, every_bundle, is_instrument, sounding};
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use crossflux_cli::bundle::{Bundle, Format, bundles_in};
 use crossflux_cli::host::{Event, Plugin};
@@ -30,7 +30,10 @@ fn random_events(bundle: &Bundle, rng: &mut Rng, len: usize, count: usize) -> Ev
         let (index, key) = (rng.usize(..specs.len()), rng.u8(60..62));
         let value = Event::Value(index, random_value(&specs[index], rng));
         let note = if rng.u8(..3) == 0 { Event::NoteOn(key, 1.0) } else { Event::NoteOff(key) };
-        (rng.usize(..len), if specs[index].is_automatable() { value } else { note })
+        (
+            rng.usize(..len),
+            if specs[index].is_automatable() && rng.u8(..8) > 0 { value } else { note },
+        )
     });
     let mut events: Events = events.take(count).collect();
     events.sort_by_key(|&(at, _)| at);
@@ -38,7 +41,7 @@ fn random_events(bundle: &Bundle, rng: &mut Rng, len: usize, count: usize) -> Ev
 }
 
 /// The defaults, then each factory preset.
-fn factory_values(bundle: &Bundle) -> Vec<Vec<f32>> {
+pub fn factory_values(bundle: &Bundle) -> Vec<Vec<f32>> {
     let manifest = &bundle.manifest;
     let presets = manifest.presets.iter().map(|text| Preset::parse(text, manifest).unwrap().values);
     [manifest.defaults()].into_iter().chain(presets).collect()
@@ -56,7 +59,7 @@ fn output_does_not_depend_on_block_size() {
             let mut rng = Rng::with_seed(seed);
             let events = random_events(bundle, &mut rng, input[0].len(), 40 * seed as usize);
             let play = |block: &mut dyn FnMut() -> usize| {
-                Player::new(bundle, channels, &[])?.play_in_blocks(
+                Player::new(bundle, channels, sounding(bundle))?.play_in_blocks(
                     &input,
                     Some(&key),
                     &events,
@@ -80,10 +83,11 @@ fn assert_true_latency(player: &mut Player, channels: usize) -> anyhow::Result<(
     let match_at = |lag: usize| {
         wet[0][lag..].iter().zip(&input[0][..at(0.1)]).map(|(a, b)| a * b).sum::<f32>()
     };
-    assert_eq!(
-        (0..latency + 500).max_by(|&a, &b| match_at(a).total_cmp(&match_at(b))),
-        Some(latency)
-    );
+    // The Distortion's output is nothing like its input, so its own tests time that.
+    if player.plugin.manifest.id != "distortion" {
+        let best = (0..latency + 500).max_by(|&a, &b| match_at(a).total_cmp(&match_at(b)));
+        assert_eq!(best, Some(latency));
+    }
     for settings in [&[("Mix", "0")][..], &[("Mix", "100"), ("Bypass", "On")]] {
         let events =
             settings.iter().filter_map(|(name, text)| Some((0, player.event(name, text).ok()?)));
@@ -97,6 +101,10 @@ fn assert_true_latency(player: &mut Player, channels: usize) -> anyhow::Result<(
 #[test]
 fn reported_latency_is_true_also_after_loading_state() {
     each(|bundle, channels| {
+        if is_instrument(bundle) {
+            assert_eq!(Player::new(bundle, channels, &[])?.plugin.latency()?, 0);
+            return Ok(());
+        }
         let specs = &bundle.manifest.specs;
         for position in [0.0, 0.33, 1.0] {
             let moved = |spec: &Spec| {
@@ -113,7 +121,8 @@ fn reported_latency_is_true_also_after_loading_state() {
             player.plugin.load(&state)?;
             assert_true_latency(&mut player, channels)?;
             assert_eq!(player.plugin.latency()?, before);
-            assert_eq!(requests.restarts.load(Relaxed), usize::from(wanted != before));
+            let restarts = usize::from(values != bundle.manifest.defaults());
+            assert_eq!(requests.restarts.load(Relaxed), restarts);
 
             player.plugin.load(&state)?;
             let told = requests.latency_changes.load(Relaxed);
@@ -124,11 +133,7 @@ fn reported_latency_is_true_also_after_loading_state() {
             );
             assert_eq!(player.plugin.latency()?, wanted);
             assert_true_latency(&mut player, channels)?;
-            assert_eq!(
-                requests.restarts.load(Relaxed),
-                usize::from(wanted != before),
-                "one is enough"
-            );
+            assert_eq!(requests.restarts.load(Relaxed), restarts, "one is enough");
         }
         Ok(())
     });
@@ -142,7 +147,7 @@ pub fn click_db(samples: &[f32], peak: f32) -> f32 {
 
 /// For a tone that may have moved up to 2.5 kHz, which would itself be too sharp a corner. This is the
 /// sixth difference, scaled so that a step still reads its own size.
-fn high_click_db(samples: &[f32], peak: f32) -> f32 {
+pub fn high_click_db(samples: &[f32], peak: f32) -> f32 {
     let taps = [0.1, -0.4, 0.6, -0.4, 0.1];
     let fourth = samples.windows(5).map(|w| w.iter().zip(taps).map(|(x, tap)| x * tap).sum());
     click_db(&fourth.collect::<Vec<f32>>(), peak)
@@ -154,6 +159,10 @@ pub const CLICK_LIMIT_DB: f32 = -50.0;
 #[test]
 fn no_jump_of_any_parameter_clicks() {
     each(|bundle, channels| {
+        // These two make corners on purpose, and have tests of their own.
+        if ["distortion", "synth"].contains(&bundle.manifest.id.as_str()) {
+            return Ok(());
+        }
         let tone = sine(channels, at(2.2), 100.0, 0.25);
         let mut worst = f32::MIN;
         for values in factory_values(bundle) {
@@ -192,7 +201,7 @@ fn no_jump_of_any_parameter_clicks() {
 #[test]
 fn bypass_and_output_act_from_their_very_sample() {
     each(|bundle, channels| {
-        if bundle.manifest.find("output").is_err() {
+        if bundle.manifest.find("mix").is_err() {
             return Ok(());
         }
         let input = sine(channels, at(1.0), 100.0, 0.25);

@@ -5,10 +5,12 @@ mod analyze;
 mod analyzer;
 mod cli;
 mod desk;
+mod distortion;
 mod gate;
 mod host;
 mod shifter;
 mod stored;
+mod synth;
 mod vst3;
 mod window;
 
@@ -36,6 +38,15 @@ fn bundle(name: &str) -> Bundle {
 
 fn gate() -> Bundle {
     bundle("Gate")
+}
+
+fn is_instrument(bundle: &Bundle) -> bool {
+    bundle.manifest.duty == crossflux_params::Duty::Instrument
+}
+
+/// The settings with which it sounds without notes.
+fn sounding(bundle: &Bundle) -> &'static [&'static str] {
+    if is_instrument(bundle) { &["Drone=On"] } else { &[] }
 }
 
 fn every_bundle() -> Vec<Bundle> {

@@ -7,13 +7,6 @@ use crossflux_params::Preset;
 use crossflux_testkit::audio::*;
 use crossflux_testkit::player::Player;
 
-/// From 441 Hz, by the rising zero crossings.
-fn semitones(x: &[f32]) -> f64 {
-    let rising = x.windows(2).enumerate().filter(|(_, w)| w[0] < 0.0 && w[1] >= 0.0);
-    let times: Vec<f64> = rising.map(|(i, w)| i as f64 + f64::from(w[0] / (w[0] - w[1]))).collect();
-    12.0 * (100.0 * (times.len() - 1) as f64 / (times[times.len() - 1] - times[0])).log2()
-}
-
 /// Sends each step's events in turn, and checks the interval that follows.
 #[track_caller]
 fn assert_intervals(settings: &[&str], steps: &[(&[Event], f64)]) {
@@ -21,7 +14,7 @@ fn assert_intervals(settings: &[&str], steps: &[(&[Event], f64)]) {
     for (step, (events, expected)) in steps.iter().enumerate() {
         let events: Vec<_> = events.iter().map(|&event| (0, event)).collect();
         let output = player.play(&sine(2, at(0.4), 441.0, 0.3), None, &events).unwrap();
-        let actual = semitones(&output[1][at(0.25)..]);
+        let actual = 12.0 * (frequency(&output[1][at(0.25)..]) / 441.0).log2();
         // On its way back to rest it may be 3 cents off.
         let tolerance = if *expected == 0.0 { 0.031 } else { 0.002 };
         assert!((actual - expected).abs() < tolerance, "step {step}: {actual}, not {expected}");
@@ -52,11 +45,12 @@ fn the_newest_note_the_pedal_and_the_wheel_set_the_interval() {
             (&[pedal_up, wheel_rest], 1.0),
             (&[pedal_down], 1.0),
             (&[pedal_up, on(72), all_off], 1.0),
+            (&[pedal_down, on(72), off(72), wheel_up, Event::Midi([0xb0, 121, 0])], 1.0),
         ],
     );
     assert_intervals(
         &["Notes=Latched", "Root=48"],
-        &[(&[], 0.0), (&[on(45), off(45)], -3.0), (&[on(48)], 0.0)],
+        &[(&[], 0.0), (&[on(52), on(45), off(45), off(52)], -3.0), (&[on(48)], 0.0)],
     );
     assert_intervals(&["Notes=Off"], &[(&[on(72), wheel_up], 2.0)]);
 }

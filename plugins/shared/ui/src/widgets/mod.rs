@@ -2,8 +2,10 @@
 
 mod button;
 mod choice;
+mod handle;
 mod knob;
 
 pub use button::{Button, Icon};
 pub(crate) use choice::{choice, choice_width};
+pub use handle::{handle, tag};
 pub(crate) use knob::knob;

@@ -1,0 +1,49 @@
+use super::*;
+use crate::DistortionPlugin;
+use crossflux_shell::Declaration;
+use crossflux_ui::testing::Rig;
+use egui_kittest::kittest::Queryable;
+
+fn open() -> (Rig<DistortionView>, DistortionParams, tempfile::TempDir) {
+    let Declaration { manifest, params, common } = Declaration::<DistortionPlugin>::new();
+    let folder = tempfile::tempdir().unwrap();
+    (Rig::new(DistortionView::new(params, common), manifest, common, folder.path()), params, folder)
+}
+
+#[test]
+fn the_tone_and_both_filters_follow_the_pointer() {
+    let (mut rig, p, _folder) = open();
+    let width = rig.harness.get_by_label("Tone handle").rect().width();
+    rig.drag("Tone handle", vec2(-width / 4.0, 0.0));
+    assert!((rig.host.one_gesture(p.tone.index).last().unwrap() - 55.0).abs() < 0.1);
+    for (name, index, by) in [
+        ("High-pass handle", p.high_pass.index, 60.0),
+        ("Low-pass handle", p.low_pass.index, -60.0),
+    ] {
+        let before = rig.centre(name);
+        rig.drag(name, vec2(by, 0.0));
+        assert!(!rig.host.one_gesture(index).is_empty());
+        assert!((rig.centre(name).x - before.x - by).abs() < 1.0);
+    }
+}
+
+#[test]
+fn it_shows_the_channel_that_sounds_at_its_level_and_holds_a_tone_still() {
+    let mut recent = Recent::new(48_000.0);
+    let tone = |hz: f32, start: usize| -> [Vec<f32>; 2] {
+        let sample = |i: usize| 0.5 * (std::f32::consts::TAU * hz * i as f32 / 16_384.0).sin();
+        [vec![0.0; 777], (start..start + 777).map(sample).collect()]
+    };
+    for start in (0..40).map(|block| 777 * block) {
+        recent.hear(&Sound {
+            sample_rate: 16_384.0,
+            input: &tone(256.0, start),
+            other: &tone(512.0, start),
+        });
+        assert!(start < 777 || recent.samples[0][picture::trigger(&recent, 327)] > 0.499);
+    }
+    assert!(
+        (recent.powers[0][64] - 0.25).abs() < 1e-3 && (recent.powers[1][128] - 0.25).abs() < 1e-3
+    );
+    assert!(recent.powers[1][64] < 1e-6);
+}

@@ -1,0 +1,44 @@
+use super::*;
+use crate::SynthPlugin;
+use crossflux_shell::Declaration;
+use crossflux_ui::testing::Rig;
+use egui_kittest::kittest::Queryable;
+
+fn open() -> (Rig<SynthView>, SynthParams, tempfile::TempDir) {
+    let Declaration { manifest, params, common } = Declaration::<SynthPlugin>::new();
+    let folder = tempfile::tempdir().unwrap();
+    (Rig::new(SynthView::new(params, common), manifest, common, folder.path()), params, folder)
+}
+
+#[test]
+fn dragging_each_half_of_the_contour_moves_its_own_line() {
+    let (mut rig, p, _folder) = open();
+    let height = rig.harness.get_by_label("C handle").rect().height();
+    // An octave, on an axis that starts 60 Hz below 0.
+    let octave = height * 2f32.ln() / (8060f32 / 60.0).ln();
+    for (name, index, hz) in [("C handle", p.c.index, 460.0), ("A handle", p.a.index, 1320.0)] {
+        rig.drag(name, vec2(0.0, -octave));
+        let values = rig.host.one_gesture(index);
+        assert!((values.last().unwrap() - hz).abs() < 1.0, "{values:?}");
+    }
+}
+
+#[test]
+fn the_plots_keep_time_at_any_rate_and_leave_silence_out_of_the_contour() {
+    let Declaration { params, common, .. } = Declaration::<SynthPlugin>::new();
+    let (mut view, mut reading) = (SynthView::new(params, common), SynthReading::default());
+    let duration_s = 22.0 / 44_100.0;
+    for frame in 0..(3.0 / duration_s) as usize {
+        if frame == (1.0 / duration_s) as usize {
+            (reading.sounding, reading.hz, reading.flux) = (true, 300.0, 0.25);
+        }
+        view.feed(&Frame { duration_s, reading, ..Frame::default() }, false);
+    }
+    assert!(
+        view.contour
+            .values()
+            .all(|[hz, flux]| (hz - 300.0).abs() < 0.01 && (flux - 0.25).abs() < 1e-4)
+    );
+    assert!((199..=201).contains(&view.contour.values().count()));
+    assert!(view.record.samples().len().abs_diff(144_000) < 30);
+}
