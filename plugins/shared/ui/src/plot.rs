@@ -44,7 +44,8 @@ impl Plot {
 
     /// Marks each second below a plot whose x is seconds up to 0.
     pub fn time_axis(&self, ui: &Ui) {
-        for ago in 0..=-*self.x.start() as usize {
+        let step = if self.rect.width() < -60.0 * self.x.start() { 2 } else { 1 };
+        for ago in (0..=-*self.x.start() as usize).step_by(step) {
             let foot = self.at(-(ago as f32), *self.y.start());
             ui.painter().vline(
                 foot.x,

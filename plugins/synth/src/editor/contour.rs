@@ -80,11 +80,7 @@ pub fn show(ui: &Ui, rect: Rect, view: &SynthView, controls: &mut Controls<'_>) 
     }
     [0.0, top].into_iter().for_each(|y| flux.y_tick(ui, y, &y.to_string()));
     flux.time_axis(ui);
-    legend(
-        ui,
-        pos2(all.left(), rect.top() + 17.0),
-        &[("pitch of the newest voice", ACCENT), ("its flux, below", DIM)],
-    );
+    legend(ui, pos2(all.left(), rect.top() + 17.0), &[("pitch", ACCENT), ("flux", DIM)]);
     view.contour.draw(ui, &pitch, |[hz, _]| height(hz), ACCENT);
     view.contour.draw(ui, &flux, |[_, flux]| flux, DIM);
     if view.contour.values().next().is_none() {

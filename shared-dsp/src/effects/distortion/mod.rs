@@ -28,7 +28,7 @@ const MOST_RATE: f32 = 800_000.0;
 /// A moving scale or filter changes this many times in a frame.
 const PARTS: usize = 4;
 /// The scale glides slowly, since its lags bend the pitch as they move.
-const SCALE_GLIDE_S: f32 = 0.06;
+const SCALE_GLIDE_S: f32 = 0.1;
 /// The flux's mean over this time is taken out before the clipper.
 const MEAN_S: f32 = 0.005;
 /// The most latency, in samples.
@@ -136,7 +136,7 @@ impl Distortion {
             }
         }
         let targets = [
-            settings.scale.clamp(LEAST_SCALE, 1.0),
+            settings.scale.clamp(LEAST_SCALE, 1.0).log2(),
             settings.order,
             settings.drive_db,
             settings.ring.into(),
@@ -155,7 +155,7 @@ impl Distortion {
     #[inline(always)]
     fn process_frame<S: Simd>(&mut self, simd: S, settings: &DistortionSettings) {
         let fresh = self.active.is_none();
-        let [scale, order, drive_db, ring, high_pass, low_pass, amount, floor_db, matched, gain] =
+        let [octaves, order, drive_db, ring, high_pass, low_pass, amount, floor_db, matched, gain] =
             self.glide(settings);
         let oversampler = &self.oversamplers[self.active.unwrap_or(0)];
         let (factor, len) = (oversampler.factor, oversampler.factor * FRAME);
@@ -167,6 +167,7 @@ impl Distortion {
             oversampler.up(simd, &channel.key, &mut keys[i][..len]);
             input[i].copy_from_slice(&channel.input.last(FRAME + oversampler.delays()[0])[..FRAME]);
         }
+        let scale = octaves.map(f32::exp2);
         let scales: [f32; PARTS] =
             from_fn(|part| scale.at(part * FRAME / PARTS).clamp(LEAST_SCALE, 1.0));
         let scales = &scales[..if scale.steady().is_some() { 1 } else { PARTS }];

@@ -43,7 +43,11 @@ fn every_oversampling_is_in_time_with_the_input() -> Result<()> {
         let error = |lag: usize| error_db(&output[lag..][..80_000], &plain[3..80_003]);
         assert_eq!((0..7).min_by(|&a, &b| error(a).total_cmp(&error(b))), Some(3), "{factor}");
         // The ring of a click is that click, whatever the flux does.
-        let rung = render(&[&factor, "Mode=Ring", "Drive=36", "Tone=0"], &click, None);
+        let rung = render(
+            &[&factor, "Mode=Ring", "Drive=36", "Tone=0", "Match Loudness=Off"],
+            &click,
+            None,
+        );
         assert_eq!(rung.iter().position(|x| x.abs() == peak(&rung)), Some(2000), "{factor}");
     }
     Ok(())
@@ -73,7 +77,12 @@ fn no_jump_of_any_parameter_is_rougher_than_the_settings_that_it_passes() -> Res
                 .iter()
                 .map(|&(s, to)| (at(s), Event::Value(index, spec.from_position(to))))
                 .collect();
-            let output = Player::new(&bundle, 1, &[])?.play(&tone, Some(&tone), &events)?;
+            // Matching would take a while to undo each change of level, which is no click.
+            let output = Player::new(&bundle, 1, &["Match Loudness=Off"])?.play(
+                &tone,
+                Some(&tone),
+                &events,
+            )?;
             anyhow::Ok(click_db(&output[0][at(0.5)..], 0.25))
         };
         let steady = (0..=8)

@@ -109,8 +109,12 @@ fn no_jump_of_any_parameter_and_no_stolen_note_clicks() -> Result<()> {
         bundle.manifest.specs.iter().enumerate().filter(|(_, spec)| spec.id != "wave")
     {
         let mut player = Player::new(&bundle, 2, &smooth)?;
-        // No higher than the measure allows a tone to go.
-        let top = if ["a", "c"].contains(&spec.id.as_str()) { 0.7 } else { 1.0 };
+        // No higher than the measure allows a tone to go, and not into the limiter's saturation.
+        let top = match spec.id.as_str() {
+            "a" | "c" => 0.7,
+            "output" => 0.5,
+            _ => 1.0,
+        };
         let mut output = play(&mut player, 0.2025, &[on(40), on(43), on(47)]);
         for (position, key) in [(0.0, 45), (top, 48), (0.0, 50)] {
             output.extend(play(

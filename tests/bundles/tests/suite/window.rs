@@ -58,6 +58,7 @@ fn drag(window: &mut HostWindow, plugin: &mut Plugin, path: &[[i16; 2]]) -> Resu
 fn every_editor_opens_moves_and_closes_while_audio_runs() -> Result<()> {
     let _screen = SCREEN.lock();
     for bundle in every_bundle() {
+        println!("{}", bundle.manifest.id);
         Player::new(&bundle, 2, crate::sounding(&bundle))?.while_playing(
             &recording("tabla", 2)?,
             &recording("drums", 2)?,

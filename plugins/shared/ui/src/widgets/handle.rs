@@ -33,7 +33,7 @@ pub fn handle(
 
 /// A label on a patch of colour, as near to `centre` as keeps it within `bounds`.
 pub fn tag(ui: &Ui, centre: Pos2, bounds: Rect, text: &str, colour: Color32) {
-    let text = text.replace('-', "−");
+    let text = text.replace(" -", " −");
     let width =
         ui.painter().layout_no_wrap(text.clone(), FontId::proportional(SMALL), colour).size().x;
     let size = vec2(width + 14.0, 19.0);
