@@ -75,6 +75,7 @@ pub fn bundles_in(folder: &Path, format: Format) -> Vec<(String, PathBuf)> {
 pub struct Bundle {
     pub(crate) entry: PluginEntry,
     pub manifest: Manifest,
+    pub path: PathBuf,
 }
 
 impl Bundle {
@@ -121,6 +122,6 @@ impl Bundle {
         };
         let manifest = serde_json::from_slice(json.as_bytes())
             .context("it is from a newer Crossflux; use the command that came with it")?;
-        Ok(Self { entry, manifest })
+        Ok(Self { entry, manifest, path: path.to_owned() })
     }
 }

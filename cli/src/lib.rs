@@ -5,6 +5,7 @@ pub mod analyze;
 pub mod audio_reader;
 mod automation;
 pub mod bundle;
+mod bus_tracks;
 pub mod host;
 mod output_file;
 pub mod picture;

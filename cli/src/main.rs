@@ -61,7 +61,14 @@ fn list_presets(manifest: &Manifest, out: &mut impl Write) -> io::Result<()> {
 
 fn run(command: Command) -> Result<()> {
     let listed = match command {
-        Command::Render { plugin, render } => return render.run(&Bundle::find(&plugin)?),
+        Command::Render { plugin, render } => {
+            // A bus of its own, so that it neither hears nor disturbs a DAW.
+            let folder = tempfile::tempdir();
+            let bus = folder.as_ref().map_or("render".into(), |folder| folder.path().join("bus"));
+            // SAFETY: no other thread has been started yet.
+            unsafe { std::env::set_var("CROSSFLUX_BUS", bus) };
+            return render.run(&Bundle::find(&plugin)?);
+        }
         Command::Analyze(analyze) => return analyze.run(),
         Command::Params { plugin } => {
             list_params(&Bundle::find(&plugin)?.manifest, &mut io::stdout())

@@ -3,13 +3,13 @@
 use crate::audio_reader::AudioReader;
 use crate::automation::Lane;
 use crate::bundle::Bundle;
+use crate::bus_tracks::{self, BusTrack};
 use crate::host::Plugin;
 use crate::output_file::protect;
 use crate::progress::progress_bar;
 use crate::values::{apply, assignment, find_preset};
 use crate::wav_writer::WavWriter;
 use anyhow::{Context, Result, bail, ensure};
-use clack_extensions::render::{PluginRender, RenderMode};
 use crossflux_params::Manifest;
 use std::path::{Path, PathBuf};
 
@@ -29,9 +29,12 @@ pub struct Render {
     /// Sets a parameter, as in "Release=80 ms"; may be repeated
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,
-    /// A file for the sidechain, at the input's sample rate; sets Source to Sidechain
+    /// A file for the sidechain, at the input's sample rate; sets Source, if any, to Sidechain
     #[arg(long, value_name = "FILE")]
     pub sidechain: Option<PathBuf>,
+    /// Plays a file through an Analyzer that sends on bus N, as in "1=drums.wav"; may be repeated
+    #[arg(long, value_name = "N=FILE")]
+    pub bus: Vec<String>,
     /// Moves a parameter through seconds:value points, as in "Threshold=0:0.1,4:0.8", or through
     /// the rows of a CSV file, as in "Mix=fade.csv"; may be repeated
     #[arg(long, value_name = "NAME=POINTS")]
@@ -53,8 +56,8 @@ impl Render {
         for (index, value) in self.values(&bundle.manifest)?.into_iter().enumerate() {
             plugin.set(index, value)?;
         }
-        let (render, handle) = plugin.extension::<PluginRender>()?;
-        render.set(&handle, RenderMode::Offline)?;
+        plugin.go_offline()?;
+        let mut buses = BusTrack::open_all(&self.bus, bundle, BLOCK)?;
         let mut processor = plugin.activate(input.sample_rate.into(), channels, BLOCK)?;
         let latency = plugin.latency()? as u64;
 
@@ -74,6 +77,9 @@ impl Render {
             if let Some(sidechain) = &mut sidechain {
                 sidechain.read(&mut key)?;
             }
+            buses
+                .iter_mut()
+                .try_for_each(|bus| bus.play_to(end as f64 / f64::from(input.sample_rate)))?;
             events.clear();
             lanes.iter_mut().for_each(|lane| lane.add_events(position..end, &mut events));
             events.sort_by_key(|&(at, _)| at);
@@ -85,6 +91,7 @@ impl Render {
             progress.set_position(length);
         }
         plugin.deactivate(processor);
+        buses.into_iter().for_each(BusTrack::finish);
         output.finish().with_context(unwritable)
     }
 
@@ -93,7 +100,10 @@ impl Render {
         let curves =
             self.automate.iter().filter_map(|text| Lane::file(text.split_once('=')?.1.trim()));
         let others = [self.sidechain.as_deref(), self.preset.as_deref().map(Path::new)];
-        for source in others.into_iter().flatten().chain(curves).chain([self.input.as_path()]) {
+        let buses = self.bus.iter().filter_map(|text| Some(bus_tracks::parse(text).ok()?.1));
+        for source in
+            others.into_iter().flatten().chain(curves).chain(buses).chain([self.input.as_path()])
+        {
             protect(source, &self.output)?;
         }
         if let Some(key) = sidechain.filter(|key| key.sample_rate != input.sample_rate) {
@@ -115,26 +125,37 @@ impl Render {
     fn values(&self, manifest: &Manifest) -> Result<Vec<f32>> {
         let preset = self.preset.as_deref().map(|name| find_preset(manifest, name)).transpose()?;
         let mut values = preset.map_or_else(|| manifest.defaults(), |preset| preset.values);
-        let Ok(source) = manifest.find("source") else {
-            ensure!(self.sidechain.is_none(), "this plugin does not listen to a sidechain");
-            apply(manifest, &self.set, &mut values)?;
-            if manifest.find("drone").is_ok_and(|drone| values[drone] == 0.0)
-                && self.automate.is_empty()
-                && manifest.find("bypass").is_ok_and(|bypass| values[bypass] == 0.0)
-            {
-                eprintln!("warning: a render sends no notes, so this is silent without Drone=On");
-            }
-            return Ok(values);
-        };
-        let from_sidechain = manifest.specs[source].parse("sidechain")?;
-        if self.sidechain.is_some() {
-            values[source] = from_sidechain;
+        let source = manifest.find("source").ok().filter(|_| self.sidechain.is_some());
+        if let Some(source) = source {
+            values[source] = manifest.specs[source].parse("sidechain")?;
         }
         apply(manifest, &self.set, &mut values)?;
-        if self.sidechain.is_none() && values[source] == from_sidechain {
-            eprintln!("warning: Source is Sidechain, and with no --sidechain file that is silent");
-        }
+        self.warn(manifest, &values);
         Ok(values)
+    }
+
+    /// Of settings that wait for something that this render does not have.
+    fn warn(&self, manifest: &Manifest, values: &[f32]) {
+        let shown =
+            manifest.specs.iter().zip(values).map(|(spec, &value)| (spec, spec.format(value)));
+        let has_bus = |name: &str| {
+            self.bus
+                .iter()
+                .any(|text| bus_tracks::parse(text).is_ok_and(|(n, _)| name == format!("Bus {n}")))
+        };
+        let is_bypassed = shown.clone().any(|(spec, text)| spec.id == "bypass" && text == "On");
+        for (spec, text) in shown.filter(|_| !is_bypassed) {
+            let (name, is_source) = (&spec.name, spec.id.ends_with("source"));
+            if is_source && text == "Sidechain" && self.sidechain.is_none() {
+                eprintln!(
+                    "warning: {name} is Sidechain, and with no --sidechain file that is silent"
+                );
+            } else if is_source && text.starts_with("Bus") && !has_bus(&text) {
+                eprintln!("warning: {name} is {text}, and with no --bus file that is silent");
+            } else if spec.id == "drone" && text == "Off" && self.automate.is_empty() {
+                eprintln!("warning: a render sends no notes, so this is silent without Drone=On");
+            }
+        }
     }
 
     fn lanes(&self, manifest: &Manifest, sample_rate: u32) -> Result<Vec<Lane>> {

@@ -9,6 +9,7 @@ pub mod constant_q;
 pub mod effects;
 pub mod features;
 pub mod flux;
+pub mod modulation;
 pub mod primitives;
 mod simd;
 

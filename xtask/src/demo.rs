@@ -83,6 +83,19 @@ const EXAMPLES: &[Example] = &[
         recording: "tabla",
         adjust: |render| render.preset = Some("Slow cycle".into()),
     },
+    Example {
+        plugin: "Distortion",
+        file: "cross-adaptive",
+        title: "Cross-adaptive: over a bus, the drums' hits distort a drone, and their brightness sets its tone",
+        recording: "drone",
+        adjust: |render| {
+            render.bus = vec![format!("1={}", recording_path("drums").display())];
+            let hits =
+                "Mix=0;Route 1 Feature=Onset;Route 1 Target=Mix;Route 1 Depth=100;Route 1 Fall=200";
+            let rest = "Tone=50;Route 2 Feature=Centroid;Route 2 Target=Tone;Route 1 Source=Bus 1;Route 2 Source=Bus 1";
+            render.set = hits.split(';').chain(rest.split(';')).map(String::from).collect();
+        },
+    },
 ];
 
 pub fn run(workspace: &Workspace) -> Result<()> {

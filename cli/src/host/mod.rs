@@ -12,6 +12,7 @@ use callbacks::Handlers;
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
@@ -108,6 +109,12 @@ impl Plugin {
         Ok(state.load(&handle, &mut bytes)?)
     }
 
+    /// Tells it that there is no hurry. Call before activation.
+    pub fn go_offline(&mut self) -> Result<()> {
+        let (render, handle) = self.extension::<PluginRender>()?;
+        Ok(render.set(&handle, RenderMode::Offline)?)
+    }
+
     /// In samples, once activated.
     pub fn latency(&mut self) -> Result<usize> {
         let (latency, handle) = self.extension::<PluginLatency>()?;
@@ -141,7 +148,7 @@ impl Plugin {
         let stopped =
             stopped.with_context(|| format!("the plugin cannot run at {sample_rate} Hz"))?;
         let has_main = self.manifest.duty != Duty::Instrument;
-        Processor::start(stopped, self.params.clone(), has_main, channels, max_block)
+        Processor::start(stopped, self.params.clone(), has_main, sample_rate, channels, max_block)
     }
 
     pub fn deactivate(&mut self, processor: Processor) {

@@ -2,11 +2,16 @@ use super::ClapParam;
 use super::callbacks::Handlers;
 use anyhow::{Result, anyhow};
 use clack_host::events::Match;
-use clack_host::events::event_types::{MidiEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent};
+use clack_host::events::event_types::{
+    MidiEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags,
+};
 use clack_host::events::spaces::CoreEventSpace;
 use clack_host::prelude::*;
+use clack_host::utils::{BeatTime, SecondsTime};
 use std::ops::Range;
 use std::sync::Arc;
+
+const TEMPO: f64 = 120.0;
 
 /// Something sent to or from a plugin along with its audio.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,7 +22,7 @@ pub enum Event {
     /// A key on channel 1, and its velocity.
     NoteOn(u8, f32),
     NoteOff(u8),
-    /// Any other MIDI message, in only.
+    /// Any other MIDI message.
     Midi([u8; 3]),
     /// From the editor only: the ends of a gesture on a parameter.
     Begin(usize),
@@ -58,10 +63,33 @@ impl Event {
                 Self::NoteOn(e.pckn().raw_key() as u8, e.velocity() as f32)
             }
             CoreEventSpace::NoteOff(e) => Self::NoteOff(e.pckn().raw_key() as u8),
+            CoreEventSpace::Midi(e) => Self::Midi(e.data()),
             CoreEventSpace::ParamGestureBegin(e) => Self::Begin(index(e.param_id())?),
             CoreEventSpace::ParamGestureEnd(e) => Self::End(index(e.param_id())?),
             _ => return None,
         })
+    }
+}
+
+fn transport(position: Option<i64>, sample_rate: f64) -> TransportEvent {
+    let playing =
+        if position.is_some() { TransportFlags::IS_PLAYING } else { TransportFlags::empty() };
+    let (beats, seconds) = (BeatTime::from_int(0), SecondsTime::from_int(0));
+    TransportEvent {
+        header: EventHeader::new_core(0, clack_host::events::EventFlags::empty()),
+        flags: playing | TransportFlags::HAS_SECONDS_TIMELINE | TransportFlags::HAS_TEMPO,
+        song_pos_beats: beats,
+        song_pos_seconds: SecondsTime::from_float(position.unwrap_or(0) as f64 / sample_rate),
+        tempo: TEMPO,
+        tempo_inc: 0.0,
+        loop_start_beats: beats,
+        loop_end_beats: beats,
+        loop_start_seconds: seconds,
+        loop_end_seconds: seconds,
+        bar_start: beats,
+        bar_number: 0,
+        time_signature_numerator: 4,
+        time_signature_denominator: 4,
     }
 }
 
@@ -71,6 +99,9 @@ pub struct Processor {
     params: Arc<[ClapParam]>,
     /// An instrument has only the sidechain.
     has_main: bool,
+    /// The song position of the next block in samples, which moves on by itself; `None` while stopped.
+    pub position: Option<i64>,
+    sample_rate: f64,
     ports: [AudioPorts; 2],
     /// Copies of the main input and of the sidechain.
     inputs: [Vec<Vec<f32>>; 2],
@@ -82,6 +113,7 @@ impl Processor {
         stopped: StoppedPluginAudioProcessor<Handlers>,
         params: Arc<[ClapParam]>,
         has_main: bool,
+        sample_rate: f64,
         channels: usize,
         max_block: usize,
     ) -> Result<Self> {
@@ -89,6 +121,8 @@ impl Processor {
             started: stopped.start_processing().map_err(|error| anyhow!("{error}"))?,
             params,
             has_main,
+            position: Some(0),
+            sample_rate,
             ports: [2, 1].map(|ports| AudioPorts::with_capacity(ports * channels, ports)),
             inputs: std::array::from_fn(|_| vec![vec![0.0; max_block]; channels]),
             events: std::array::from_fn(|_| EventBuffer::with_capacity(1024)),
@@ -136,13 +170,15 @@ impl Processor {
             AudioPortBufferType::f32_output_only(audio.iter_mut().map(|c| &mut c[block.clone()]));
         let mut outputs =
             output_ports.with_output_buffers([AudioPortBuffer { channels, latency: 0 }]);
+        let transport = transport(self.position, self.sample_rate);
+        self.position = self.position.map(|position| position + len as i64);
         self.started.process(
             &inputs,
             &mut outputs,
             &sent.as_input(),
             &mut received.as_output(),
             None,
-            None,
+            Some(&transport),
         )?;
 
         let timed = |e: &UnknownEvent| {

@@ -1,22 +1,31 @@
 //! Crossflux Analyzer: shows and measures a track or its sidechain.
 //!
-//! The editor analyses the audio on its own thread, so the audio thread runs the pitch monitor only.
+//! The editor analyses the audio on its own thread, so the audio thread runs only the pitch monitor,
+//! and a second analysis while the features are sent somewhere.
 
 mod editor;
 mod params;
+mod sender;
 
+use crossflux_link::osc::FeatureTarget;
+use crossflux_link::{Link, Wants};
 use crossflux_params::{Duty, Spec};
-use crossflux_shell::{ClapFeature, Midi, Note, Product, Vst3SubCategory};
+use crossflux_shell::{ClapFeature, Midi, Moment, Note, Product, Vst3SubCategory};
 use editor::AnalyzerView;
 use params::AnalyzerParams;
+use sender::Sender;
 use shared_dsp::features::{AnalysisSettings, PitchMonitor};
 use shared_dsp::primitives::db_to_gain;
+use std::sync::Arc;
 
 struct AnalyzerPlugin {
     params: AnalyzerParams,
     settings: AnalysisSettings,
     monitor: PitchMonitor,
     monitor_gain: f32,
+    sender: Sender,
+    link: Option<Arc<Link>>,
+    moment: Moment,
 }
 
 impl Product for AnalyzerPlugin {
@@ -41,6 +50,7 @@ impl Product for AnalyzerPlugin {
         include_str!("../presets/mix.txt"),
     ];
     const MAX_LATENCY_S: f32 = 0.0;
+    const ROUTES: usize = 0;
 
     type Params = AnalyzerParams;
     type View = AnalyzerView;
@@ -51,11 +61,45 @@ impl Product for AnalyzerPlugin {
 
     fn activate(params: AnalyzerParams, sample_rate: f32, channels: usize) -> Self {
         let monitor = PitchMonitor::new(sample_rate, channels);
-        Self { params, settings: AnalysisSettings::default(), monitor, monitor_gain: 0.0 }
+        Self {
+            params,
+            settings: AnalysisSettings::default(),
+            monitor,
+            monitor_gain: 0.0,
+            sender: Sender::new(sample_rate, channels),
+            link: None,
+            moment: Moment::default(),
+        }
+    }
+
+    fn wants(params: &AnalyzerParams, values: &[f32], link: &Link, wants: &mut Wants) {
+        let (send, track) = (params.send, link.track_name().clone());
+        wants.sends = send.bus.get(values).map(|slot| (slot, link.text(params::NAME, &track)));
+        let [port, copies] = [send.port, send.copies].map(|number| number.get(values) as u16);
+        wants.features = send.osc.get(values).then(|| FeatureTarget {
+            host: link.text(params::OSC_HOST, ""),
+            ports: port..=port.saturating_add(copies - 1),
+            dialect: send.dialect.get(values),
+            channel: send.channel.get(values) as usize,
+            pitch_range_hz: params.analysis.settings(values).pitch_range_hz,
+        });
+    }
+
+    fn connect(&mut self, link: &Arc<Link>) {
+        self.link = Some(link.clone());
+    }
+
+    fn locate(&mut self, moment: Moment) {
+        self.moment = moment;
+    }
+
+    fn tail_s(&self) -> f32 {
+        if self.sender.is_on() { f32::INFINITY } else { 0.0 }
     }
 
     fn configure(&mut self, values: &[f32]) {
         let monitor = self.params.monitor;
+        self.sender.configure(&self.params, values);
         self.settings = self.params.analysis.settings(values);
         self.monitor_gain =
             if monitor.on.get(values) { db_to_gain(monitor.level.get(values)) } else { 0.0 };
@@ -67,9 +111,14 @@ impl Product for AnalyzerPlugin {
 
     fn reset(&mut self) {
         self.monitor.reset();
+        self.sender.stop();
     }
 
     fn process(&mut self, key: &[&[f32]], audio: &mut [&mut [f32]], _: impl FnMut(usize, Note)) {
+        match self.link.as_ref().filter(|_| self.sender.is_on() && !self.moment.bypassed) {
+            Some(link) => self.sender.process(link, &self.settings, self.moment.position, key),
+            None => self.sender.stop(),
+        }
         self.monitor.process(&self.settings, self.monitor_gain, key, audio);
     }
 

@@ -49,6 +49,7 @@ impl Product for GatePlugin {
         include_str!("../presets/sidechain-duck.txt"),
     ];
     const MAX_LATENCY_S: f32 = MAX_LOOKAHEAD_S;
+    const REMOTE_STRIDE: u32 = 4;
 
     type Params = GateParams;
     type View = GateView;

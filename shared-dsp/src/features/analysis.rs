@@ -182,6 +182,11 @@ impl Analysis {
         self.select(self.wanted);
     }
 
+    /// The samples that complete the next frame.
+    pub fn room(&self) -> usize {
+        self.front_end.room()
+    }
+
     /// The frames until the level's window is full.
     fn settling_frames(&self) -> usize {
         self.front_end.settling_frames() + level::WINDOW_HOPS

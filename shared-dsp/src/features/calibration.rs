@@ -8,6 +8,14 @@ const NARROWEST: f32 = 0.05;
 /// A quarter of a second.
 const LEAST_FRAMES: usize = 94;
 
+/// The least and greatest of some values, but for outliers; 0 and 1 for none. It sorts them.
+pub fn robust_range(values: &mut [f32]) -> [f32; 2] {
+    values.sort_by(f32::total_cmp);
+    let left_out = (values.len() as f32 * OUTLIERS) as usize;
+    let kept = &values[left_out..values.len() - left_out];
+    [kept.first().copied().unwrap_or(0.0), kept.last().copied().unwrap_or(1.0)]
+}
+
 /// Finds each feature's range from the frames that it is shown. It allocates, so it is not for the
 /// audio thread.
 #[derive(Default)]
@@ -40,9 +48,7 @@ impl Calibration {
         if feature.is_trigger() || values.len() < LEAST_FRAMES {
             return None;
         }
-        values.sort_by(f32::total_cmp);
-        let left_out = (values.len() as f32 * OUTLIERS) as usize;
-        let (low, high) = (values[left_out], values[values.len() - 1 - left_out]);
+        let [low, high] = robust_range(&mut values);
         let usual = feature.warp(info.range[1]) - feature.warp(info.range[0]);
         let width = (high - low).max(NARROWEST * usual);
         let low =

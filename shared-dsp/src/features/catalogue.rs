@@ -162,13 +162,14 @@ impl Feature {
     }
 
     /// A value from 0 at `low` to 1 at `high`, and no further. `low` may be the larger.
-    pub fn scale(self, value: f32, [low, high]: [f32; 2]) -> f32 {
+    pub fn scale(self, value: f32, range: [f32; 2]) -> f32 {
+        self.place(value, range).clamp(0.0, 1.0)
+    }
+
+    /// As `scale`, and on beyond both ends.
+    pub fn place(self, value: f32, [low, high]: [f32; 2]) -> f32 {
         let [value, low, high] = [value, low, high].map(|x| self.warp(x));
-        if low == high {
-            f32::from(value > low)
-        } else {
-            ((value - low) / (high - low)).clamp(0.0, 1.0)
-        }
+        if low == high { f32::from(value > low) } else { (value - low) / (high - low) }
     }
 
     /// Onto the axis along which it scales evenly.
@@ -188,6 +189,10 @@ impl FeatureSet {
 
     pub fn of(features: &[Feature]) -> Self {
         Self(features.iter().fold(0, |bits, &feature| bits | 1 << feature as u32))
+    }
+
+    pub fn with(self, feature: Feature) -> Self {
+        Self(self.0 | 1 << feature as u32)
     }
 
     pub fn contains(self, feature: Feature) -> bool {

@@ -24,7 +24,7 @@ mod stft;
 mod transient;
 
 pub use analysis::{Analysis, Step};
-pub use calibration::Calibration;
+pub use calibration::{Calibration, robust_range};
 pub use catalogue::{Family, Feature, FeatureInfo, FeatureSet};
 pub use frame::{Frame, Trace};
 pub use monitor::PitchMonitor;

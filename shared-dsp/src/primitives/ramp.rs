@@ -24,10 +24,18 @@ impl Ramp {
     }
 
     /// As `set`, in another number of samples than the usual.
-    pub(crate) fn set_over(&mut self, target: f32, len: u32) {
+    pub fn set_over(&mut self, target: f32, len: u32) {
         if target != self.target {
             self.step = (target - self.value()) / len.max(1) as f32;
             (self.target, self.left) = (target, len);
+        }
+    }
+
+    /// Jumps by `step`, and heads back to the target from there.
+    pub(crate) fn displace(&mut self, step: f32) {
+        if step != 0.0 {
+            (self.step, self.left) =
+                ((self.target - self.value() - step) / self.len as f32, self.len);
         }
     }
 
@@ -55,6 +63,17 @@ impl Ramp {
             self.settle();
         }
         Sweep { from: self.value(), to: self.advance() }
+    }
+
+    /// The next samples' values, as `advance` gives them.
+    #[inline]
+    pub fn fill(&mut self, values: &mut [f32]) {
+        let (moving, steady) = values.split_at_mut(values.len().min(self.left as usize));
+        for (value, taken) in moving.iter_mut().zip(1..) {
+            *value = self.target - self.step * (self.left as i32 - taken) as f32;
+        }
+        steady.fill(self.target);
+        self.left -= moving.len() as u32;
     }
 
     /// The next sample's value.

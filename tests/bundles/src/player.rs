@@ -10,6 +10,17 @@ pub const MAX_BLOCK: usize = 4096;
 /// Events with their times in samples, in order.
 pub type Events = Vec<(usize, Event)>;
 
+/// A plugin with settings such as `"Mode=Shape"`, not yet activated.
+pub fn prepared(bundle: &Bundle, settings: &[&str]) -> Result<Plugin> {
+    let mut plugin = Plugin::new(bundle)?;
+    for setting in settings {
+        let (name, text) = setting.split_once('=').unwrap_or_default();
+        let index = bundle.manifest.find(name)?;
+        plugin.set(index, bundle.manifest.specs[index].parse(text)?)?;
+    }
+    Ok(plugin)
+}
+
 /// An activated plugin that plays audio from memory.
 pub struct Player {
     // Dropped first: an instance can only be destroyed once its processor has gone.
@@ -20,13 +31,7 @@ pub struct Player {
 impl Player {
     /// At the recordings' rate, with settings such as `"Mode=Shape"`.
     pub fn new(bundle: &Bundle, channels: usize, settings: &[&str]) -> Result<Self> {
-        let mut plugin = Plugin::new(bundle)?;
-        for setting in settings {
-            let (name, text) = setting.split_once('=').unwrap_or_default();
-            let index = bundle.manifest.find(name)?;
-            plugin.set(index, bundle.manifest.specs[index].parse(text)?)?;
-        }
-        Self::activate(plugin, RATE, channels)
+        Self::activate(prepared(bundle, settings)?, RATE, channels)
     }
 
     pub fn with_values(bundle: &Bundle, channels: usize, values: &[f32]) -> Result<Self> {

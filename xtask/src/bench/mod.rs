@@ -4,6 +4,7 @@ mod analyzer;
 mod flux_sound;
 mod gate;
 mod level_gate;
+mod routes;
 mod shifter;
 mod timing;
 
@@ -18,6 +19,7 @@ pub enum Subject {
     Shifter,
     Distortion,
     Synth,
+    Routes,
 }
 
 /// Measures one plugin, or all.
@@ -29,5 +31,6 @@ pub fn run(workspace: &Workspace, only: Option<Subject>) -> Result<()> {
         Subject::Shifter => shifter::run(workspace),
         Subject::Distortion => flux_sound::distortion(workspace),
         Subject::Synth => flux_sound::synth(workspace),
+        Subject::Routes => routes::run(workspace),
     })
 }

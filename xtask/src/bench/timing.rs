@@ -4,7 +4,7 @@ use anyhow::Result;
 use crossflux_cli::bundle::Bundle;
 use crossflux_cli::host::Event;
 use crossflux_testkit::audio::Audio;
-use crossflux_testkit::player::Player;
+use crossflux_testkit::player::{Player, prepared};
 use std::ops::Range;
 use std::time::Instant;
 
@@ -17,6 +17,8 @@ pub struct Case<'a> {
     pub name: String,
     block: usize,
     process: Process<'a>,
+    /// Runs before each block, and is not timed.
+    prepare: Box<dyn FnMut(Range<usize>) -> Result<()> + 'a>,
     /// Each block's least time over the rounds, in seconds.
     times: Vec<f64>,
     /// The 99.9th-percentile block over the mean, within the calmest round.
@@ -33,9 +35,14 @@ impl<'a> Case<'a> {
             name: name.into(),
             block,
             process: Box::new(process),
+            prepare: Box::new(|_| Ok(())),
             times: Vec::new(),
             tail: f64::INFINITY,
         }
+    }
+
+    pub fn after(self, prepare: impl FnMut(Range<usize>) -> Result<()> + 'a) -> Self {
+        Self { prepare: Box::new(prepare), ..self }
     }
 
     /// A plugin as it ships, with `key` on its sidechain.
@@ -56,8 +63,7 @@ impl<'a> Case<'a> {
         key: &'a Audio,
         events: Vec<Event>,
     ) -> Result<Self> {
-        let plugin = Player::new(bundle, 2, settings)?.deactivate();
-        let mut player = Player::activate(plugin, RATE.into(), 2)?;
+        let mut player = Player::activate(prepared(bundle, settings)?, RATE.into(), 2)?;
         let events: Vec<_> = events.into_iter().map(|event| (0, event)).collect();
         player.play(&vec![vec![0.0; 512]; 2], None, &events)?;
         let name = if settings.is_empty() { "defaults".into() } else { settings.join(" ") };
@@ -70,12 +76,14 @@ impl<'a> Case<'a> {
     fn run(&mut self, input: &Audio) -> Result<()> {
         // The other cases have emptied the caches.
         let (mut warm_up, mut audio) = (input.clone(), input.clone());
-        (0..8192)
-            .step_by(self.block)
-            .try_for_each(|i| (self.process)(&mut warm_up, i..i + self.block))?;
+        for block in (0..8192).step_by(self.block).map(|i| i..i + self.block) {
+            (self.prepare)(block.clone())?;
+            (self.process)(&mut warm_up, block)?;
+        }
         self.times.resize(input[0].len() / self.block, f64::INFINITY);
         let mut round = Vec::with_capacity(self.times.len());
         for (i, least) in self.times.iter_mut().enumerate() {
+            (self.prepare)(i * self.block..(i + 1) * self.block)?;
             let start = Instant::now();
             (self.process)(&mut audio, i * self.block..(i + 1) * self.block)?;
             round.push(start.elapsed().as_secs_f64());

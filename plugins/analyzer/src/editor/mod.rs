@@ -7,6 +7,7 @@ mod lanes;
 mod meters;
 mod pages;
 mod recording;
+mod send;
 mod spectra;
 mod spectrogram;
 #[cfg(test)]
@@ -157,6 +158,8 @@ impl View for AnalyzerView {
             pointed_s: None,
         };
 
+        let (rect, strip) = rect.split_top_bottom_at_y(rect.bottom() - send::HEIGHT - GAP);
+        send::show(ui, strip.with_min_y(strip.top() + GAP), &self.params.send, controls);
         let (main, side) = rect.split_left_right_at_x(rect.right() - meters::WIDTH);
         let main = main.with_max_x(main.right() - GAP);
         theme::panel(ui, main);

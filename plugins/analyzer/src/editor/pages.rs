@@ -6,8 +6,8 @@ use crossflux_ui::Controls;
 use crossflux_ui::flux_plots::{self, Recurrence};
 use crossflux_ui::plot::Plot;
 use crossflux_ui::theme::{self, DIM, GAP, TEXT};
-use crossflux_ui::widgets::Button;
-use egui::{Align2, Grid, Popup, PopupCloseBehavior, Pos2, Rect, Stroke, Ui, vec2};
+use crossflux_ui::widgets::{Button, popup};
+use egui::{Align2, Grid, Pos2, Rect, Stroke, Ui, vec2};
 use std::path::Path;
 
 const LANE_GAP: f32 = 3.0;
@@ -41,18 +41,15 @@ pub fn toolbar(
         &response,
         "The span of time, and the spectrogram's resolution, alignment and window.",
     );
-    Popup::from_toggle_button_response(&response)
-        .gap(4.0)
-        .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
-        .show(|ui| {
-            Grid::new("view").show(ui, |ui| {
-                for menu in choices::view_menus() {
-                    ui.weak(menu.name);
-                    ui.horizontal(|ui| menu.list(ui, controls));
-                    ui.end_row();
-                }
-            });
+    popup(&response, |ui| {
+        Grid::new("view").show(ui, |ui| {
+            for menu in choices::view_menus() {
+                ui.weak(menu.name);
+                ui.horizontal(|ui| menu.list(ui, controls));
+                ui.end_row();
+            }
         });
+    });
 
     let overlaid = OVERLAY.get(controls);
     let response = Button::new(OVERLAY.name)

@@ -10,13 +10,13 @@ use shared_dsp::features::Feature;
 const RATE: f32 = 16_000.0;
 
 fn open() -> (Rig<AnalyzerView>, AnalyzerParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common } = Declaration::<AnalyzerPlugin>::new();
+    let Declaration { manifest, params, common, routes } = Declaration::<AnalyzerPlugin>::new();
     let folder = tempfile::tempdir().unwrap();
     let view = AnalyzerView {
         exports: Some(folder.path().join("exports")),
         ..AnalyzerView::new(params, common)
     };
-    (Rig::new(view, manifest, common, folder.path()), params, folder)
+    (Rig::new(view, manifest, common, routes, folder.path()), params, folder)
 }
 
 /// 440 Hz that steps between −12 and −18 dBFS four times a second, and 110 Hz in the sidechain.

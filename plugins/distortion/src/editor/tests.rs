@@ -5,9 +5,13 @@ use crossflux_ui::testing::Rig;
 use egui_kittest::kittest::Queryable;
 
 fn open() -> (Rig<DistortionView>, DistortionParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common } = Declaration::<DistortionPlugin>::new();
+    let Declaration { manifest, params, common, routes } = Declaration::<DistortionPlugin>::new();
     let folder = tempfile::tempdir().unwrap();
-    (Rig::new(DistortionView::new(params, common), manifest, common, folder.path()), params, folder)
+    (
+        Rig::new(DistortionView::new(params, common), manifest, common, routes, folder.path()),
+        params,
+        folder,
+    )
 }
 
 #[test]

@@ -7,9 +7,13 @@ use egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::{NodeT, Queryable};
 
 fn open() -> (Rig<GateView>, GateParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common } = Declaration::<GatePlugin>::new();
+    let Declaration { manifest, params, common, routes } = Declaration::<GatePlugin>::new();
     let folder = tempfile::tempdir().unwrap();
-    (Rig::new(GateView::new(params, common), manifest, common, folder.path()), params, folder)
+    (
+        Rig::new(GateView::new(params, common), manifest, common, routes, folder.path()),
+        params,
+        folder,
+    )
 }
 
 /// Feeds a frame for each millisecond, with flux that falls from 1 to 0 every half second.
@@ -141,7 +145,8 @@ fn every_parameter_has_a_named_control() {
     rig.click("Mode: Shape");
     assert_eq!(rig.host.one_gesture(p.mode.index), [2.0]);
     found.extend(names(&rig));
-    for spec in Declaration::<GatePlugin>::new().manifest.specs {
+    let Declaration { manifest, common, .. } = Declaration::<GatePlugin>::new();
+    for spec in &manifest.specs[..=common.bypass.index] {
         assert!(found.contains(&spec.name), "{}", spec.name);
     }
     rig.click("Detector");

@@ -20,6 +20,8 @@ pub enum Duty {
     KeyedEffect,
     /// Passes it bit for bit, with no latency.
     Listener,
+    /// As `Listener`, with no `Source`: all that it hears comes through routes.
+    Controller,
     /// Has no main input. It has `Output`, and a limiter after that.
     Instrument,
 }
@@ -45,7 +47,7 @@ impl Common {
                 Declare::number(specs, "mix", "Mix", 100.0, 0.0..=100.0, Unit::Percent)
                     .help("The share of processed sound; the rest is the input, in time with it.")
             }),
-            output: (duty != Duty::Listener).then(|| {
+            output: (is_effect || duty == Duty::Instrument).then(|| {
                 Declare::number(specs, "output", "Output", 0.0, -24.0..=24.0, Unit::Decibels).help(
                     if is_effect {
                         "The gain after the mix."

@@ -147,6 +147,21 @@ impl<'a, T> Declare<'a, Choice<T>> {
     }
 }
 
+impl<'a> Declare<'a, Number> {
+    /// A list that is made at run time, of ids and names. Its handle reads the index.
+    pub fn list(
+        specs: &'a mut Vec<Spec>,
+        id: &str,
+        name: &str,
+        entries: impl Iterator<Item = [String; 2]>,
+        default: usize,
+    ) -> Self {
+        let list = entries.map(|[id, name]| Alternative { id, name }).collect();
+        let handle = Number { index: specs.len(), per_base_unit: 1.0 };
+        Self::new(specs, [id, name], Kind::Choice(list), default as f32, handle)
+    }
+}
+
 impl<'a> Declare<'a, Switch> {
     pub fn switch(specs: &'a mut Vec<Spec>, id: &str, name: &str, default: bool) -> Self {
         let handle = Switch { index: specs.len() };

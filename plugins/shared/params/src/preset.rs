@@ -101,7 +101,10 @@ impl Preset {
         }
         text.push('\n');
         for (spec, &value) in manifest.specs.iter().zip(&self.values) {
-            if spec.is_in_presets() {
+            // Unused routes would fill the file.
+            if spec.is_in_presets()
+                && !(spec.id.starts_with("route_") && spec.same(value, spec.default))
+            {
                 text += &format!("{} = {}\n", spec.id, spec.format_exact(value));
             }
         }

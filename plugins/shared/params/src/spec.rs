@@ -52,6 +52,10 @@ pub enum Role {
     Sound,
     /// Changes latency, so it is not automatable.
     Latency,
+    /// Not automatable, but part of a preset.
+    Setup,
+    /// Opens a socket or a file, or says which. It is not automatable, and presets leave it alone.
+    Link,
     /// For listening in, so presets leave it alone.
     Monitor,
     /// The host's bypass. Presets leave it alone.
@@ -90,11 +94,11 @@ impl Spec {
     }
 
     pub fn is_automatable(&self) -> bool {
-        self.role != Role::Latency
+        !matches!(self.role, Role::Latency | Role::Setup | Role::Link)
     }
 
     pub fn is_in_presets(&self) -> bool {
-        matches!(self.role, Role::Sound | Role::Latency)
+        matches!(self.role, Role::Sound | Role::Latency | Role::Setup)
     }
 
     /// The nearest value that it can take; the default for NaN.
@@ -107,12 +111,12 @@ impl Spec {
     /// A value as a knob position from 0 to 1, which is also what hosts automate.
     pub fn to_position(&self, value: f32) -> f32 {
         let (min, max) = self.bounds();
-        ((self.constrain(value) - min) / (max - min)).powf(self.skew())
+        power((self.constrain(value) - min) / (max - min), self.skew())
     }
 
     pub fn from_position(&self, position: f32) -> f32 {
         let (min, max) = self.bounds();
-        self.constrain(position.clamp(0.0, 1.0).powf(self.skew().recip()) * (max - min) + min)
+        self.constrain(power(position.clamp(0.0, 1.0), self.skew().recip()) * (max - min) + min)
     }
 
     /// Whether two values differ by no more than a trip through a host's automation.
@@ -123,6 +127,10 @@ impl Spec {
     fn skew(&self) -> f32 {
         if let Kind::Number(range) = &self.kind { range.skew } else { 1.0 }
     }
+}
+
+fn power(base: f32, exponent: f32) -> f32 {
+    if exponent == 1.0 { base } else { base.powf(exponent) }
 }
 
 /// What a bundle tells the command line about itself, as JSON.

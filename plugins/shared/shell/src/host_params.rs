@@ -1,11 +1,12 @@
 use crate::state;
+use crossflux_link::Link;
 use crossflux_params::{Kind, Manifest, Role, Spec, Unit};
 use crossflux_ui::SharedMemory;
 use nice_plug::prelude::*;
 use nice_plug_egui::RepaintNotifier;
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicU8, Ordering};
 
 /// The framework's parameter for one spec. Lists are integers to it; `state` stores their ids.
 pub(crate) enum HostParam {
@@ -96,6 +97,12 @@ impl HostParam {
     }
 }
 
+/// The kinds of change, as bits: to the plugin's own parameters, to its routes', and to what needs a
+/// file or a socket.
+pub(crate) const OWN: u8 = 1;
+pub(crate) const ROUTES: u8 = 2;
+pub(crate) const LINKS: u8 = 4;
+
 /// What the host, the audio thread and the editor share.
 pub(crate) struct HostParams {
     pub manifest: Arc<Manifest>,
@@ -103,33 +110,46 @@ pub(crate) struct HostParams {
     pub list: Box<[HostParam]>,
     pub memory: SharedMemory,
     pub repaint: RepaintNotifier,
-    changed: Arc<AtomicBool>,
+    pub link: Arc<Link>,
+    changed: Arc<AtomicU8>,
 }
 
 impl HostParams {
-    pub fn new(manifest: Manifest, window_size: [f32; 2]) -> Self {
-        let (changed, repaint) = (Arc::new(AtomicBool::new(false)), RepaintNotifier::new());
-        let on_change = {
+    /// The parameters of routes start at `first_route`.
+    pub fn new(manifest: Manifest, first_route: usize, window_size: [f32; 2]) -> Self {
+        let (changed, repaint) = (Arc::new(AtomicU8::new(0)), RepaintNotifier::new());
+        let on_change = |index: usize, spec: &Spec| {
+            let links = if matches!(spec.role, Role::Link | Role::Setup) { LINKS } else { 0 };
+            let kind = links | if index < first_route { OWN } else { ROUTES };
             let (changed, repaint) = (changed.clone(), repaint.clone());
             move || {
-                changed.store(true, Ordering::Release);
+                changed.fetch_or(kind, Ordering::Release);
                 repaint.request_repaint();
             }
         };
-        let list =
-            manifest.specs.iter().map(|spec| HostParam::new(spec, on_change.clone())).collect();
+        let list = manifest
+            .specs
+            .iter()
+            .enumerate()
+            .map(|(i, spec)| HostParam::new(spec, on_change(i, spec)))
+            .collect();
         Self {
             manifest: Arc::new(manifest),
             list,
             memory: SharedMemory::new(window_size),
             repaint,
+            link: Link::new(crossflux_link::bus::default_path()),
             changed,
         }
     }
 
-    /// Whether any value has changed since the last call, by automation, the editor or a new state.
-    pub fn take_changed(&self) -> bool {
-        self.changed.load(Ordering::Relaxed) && self.changed.swap(false, Ordering::Acquire)
+    /// What has changed since the last call, by automation, the editor or a new state.
+    pub fn take_changed(&self) -> u8 {
+        if self.changed.load(Ordering::Relaxed) == 0 {
+            0
+        } else {
+            self.changed.swap(0, Ordering::Acquire)
+        }
     }
 }
 
@@ -137,18 +157,24 @@ impl HostParams {
 unsafe impl Params for HostParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let pairs = self.manifest.specs.iter().zip(&self.list);
+        // Hosts that have folders keep each route in one.
+        let group = |spec: &Spec| match spec.id.starts_with("route_") {
+            true => spec.name.rsplit_once(' ').map_or(String::new(), |(route, _)| route.to_owned()),
+            false => String::new(),
+        };
         pairs
-            .map(|(spec, p)| (spec.id.clone(), on_param!(p, p => p.as_ptr()), String::new()))
+            .map(|(spec, p)| (spec.id.clone(), on_param!(p, p => p.as_ptr()), group(spec)))
             .collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let values: Vec<f32> = self.list.iter().map(HostParam::unmodulated).collect();
-        state::fields(&self.manifest, &values, &self.memory.get())
+        state::fields(&self.manifest, &values, &self.memory.get(), &self.link.texts())
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.memory.update(|memory| *memory = state::memory(fields));
+        *self.link.texts() = state::texts(fields);
         self.repaint.request_repaint();
     }
 }

@@ -2,20 +2,24 @@
 //! the shell does every shared step:
 //!
 //! ```text
-//! host → silence broken samples → parameters → processor → mix, output gain, bypass → host
-//!                                                  └→ wait-free queue → editor
+//! host → silence broken samples → parameters + routes → processor → mix, output gain, bypass → host
+//!                                                           └→ wait-free queue → editor
 //! ```
 
+mod active;
+mod clock;
 mod host_params;
 mod notes;
 mod plugin;
 mod product;
+mod routes;
 mod signal_path;
 mod state;
 mod tap;
 mod telemetry;
 mod window;
 
+pub use clock::Moment;
 pub use notes::{HeldNotes, Midi, Note};
 pub use plugin::Shell;
 pub use product::{Declaration, Product};

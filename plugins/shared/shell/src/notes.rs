@@ -13,6 +13,8 @@ pub enum Midi {
     NotesInAndOut,
     /// Notes, the bend wheel and the sustain pedal, in only.
     Keyboard,
+    /// Notes, controllers and the wheel, out only.
+    Out,
 }
 
 impl Midi {
@@ -21,6 +23,7 @@ impl Midi {
         match self {
             Self::None => [MidiConfig::None; 2],
             Self::NotesInAndOut => [MidiConfig::Basic; 2],
+            Self::Out => [MidiConfig::None, MidiConfig::MidiCCs],
             Self::Keyboard => [MidiConfig::MidiCCs, MidiConfig::None],
         }
     }
@@ -44,6 +47,17 @@ pub enum Note {
     Bend(f32),
     /// Whether the sustain pedal is down.
     Pedal(bool),
+    /// Out only: a controller, and its value up to 127.
+    Control {
+        channel: u8,
+        number: u8,
+        value: u8,
+    },
+    /// Out only: the bend wheel, up to 16383.
+    Wheel {
+        channel: u8,
+        value: u16,
+    },
 }
 
 impl Note {
@@ -98,7 +112,7 @@ impl HeldNotes {
         match note {
             Note::On { channel, key, .. } => self.0[usize::from(channel % 16)] |= 1 << (key % 128),
             Note::Off { channel, key } => self.release(channel, key, |_, _| {}),
-            Note::Bend(_) | Note::Pedal(_) => {}
+            _ => {}
         }
     }
 
@@ -136,6 +150,23 @@ impl SentNotes {
             self.down.release(channel, key, hold);
         }
         self.pay(timing, &mut send);
+        // The framework turns these shares back into whole numbers, by rounding in one place and by
+        // cutting off in another. A quarter of a step more suits both.
+        let share = |value: u16, most: f32| ((f32::from(value) + 0.25) / most).min(1.0);
+        if let Note::Control { channel, number, value } = note {
+            send(NoteEvent::MidiCC {
+                timing: timing as u32,
+                channel,
+                cc: number,
+                value: share(value.into(), 127.0),
+            });
+        } else if let Note::Wheel { channel, value } = note {
+            send(NoteEvent::MidiPitchBend {
+                timing: timing as u32,
+                channel,
+                value: share(value, 16_383.0),
+            });
+        }
         if let Note::On { channel, key, velocity } = note {
             let (channel, key) = (Channel::Number(channel), Key::Number(key));
             let (timing, voice_id) = (timing as u32, VoiceID::Wildcard);

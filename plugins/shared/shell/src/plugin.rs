@@ -1,10 +1,15 @@
-use crate::host_params::{HostParam, HostParams};
+use crate::active::Active;
+use crate::clock::Clock;
+use crate::host_params::{HostParam, HostParams, LINKS, OWN, ROUTES};
 use crate::notes::SentNotes;
 use crate::product::Reading;
+use crate::routes::Modulator;
 use crate::signal_path::SignalPath;
 use crate::telemetry::Sender;
 use crate::window::Window;
 use crate::{Declaration, Note, Product, state};
+use crossflux_features::Routes;
+use crossflux_link::{Service, Wants};
 use crossflux_params::{Common, Duty, Role};
 use crossflux_ui::View;
 use nice_plug::prelude::*;
@@ -30,68 +35,99 @@ const fn layout(name: &'static str, channels: &'static [NonZeroU32], duty: Duty)
     }
 }
 
-/// What exists only while the host has the plugin activated.
-struct Active<P> {
-    product: P,
-    path: SignalPath,
-    sample_rate: f32,
-    /// As last told to the host.
-    latency: usize,
-    restart_requested: bool,
-    /// Set by a reset, and acted on with the next block, whose first values must apply unsmoothed.
-    fresh: bool,
-}
-
 /// The plugin that a host sees.
 pub struct Shell<P: Product> {
     host_params: Arc<HostParams>,
     params: P::Params,
     common: Common,
-    /// What the processor was last given.
-    values: Vec<f32>,
+    routes: Option<Arc<Routes>>,
     telemetry: Sender<Reading<P>>,
-    /// Outlives an activation, so that a restart leaves no note hanging.
+    /// These two outlive an activation, so that a restart leaves no note hanging and keeps the bus.
     sent_notes: SentNotes,
+    service: Arc<Service>,
     active: Option<Active<P>>,
 }
 
 impl<P: Product> Default for Shell<P> {
     fn default() -> Self {
-        let Declaration { manifest, params, common } = Declaration::<P>::new();
-        let (values, host_params) =
-            (manifest.defaults(), Arc::new(HostParams::new(manifest, P::View::SIZE)));
-        let telemetry = Sender::new(host_params.repaint.clone(), P::View::HEARS_S);
+        let Declaration { manifest, params, common, routes } = Declaration::<P>::new();
+        let (routes, first_route) = (routes.map(Arc::new), common.bypass.index + 1);
+        let host_params = Arc::new(HostParams::new(manifest, first_route, P::View::SIZE));
+        let wants = {
+            let (host_params, routes) = (host_params.clone(), routes.clone());
+            move || {
+                let values: Vec<f32> = host_params.list.iter().map(HostParam::modulated).collect();
+                let mut wants = Wants::default();
+                routes
+                    .iter()
+                    .for_each(|routes| routes.wants(&values, &host_params.link, &mut wants));
+                P::wants(&params, &values, &host_params.link, &mut wants);
+                wants
+            }
+        };
+        let repaint = host_params.repaint.clone();
         Self {
+            service: Arc::new(Service::new(host_params.link.clone(), wants, move || {
+                repaint.request_repaint()
+            })),
+            telemetry: Sender::new(
+                host_params.repaint.clone(),
+                P::View::HISTORY_S,
+                P::View::HEARS_S,
+            ),
             host_params,
             params,
             common,
-            values,
-            telemetry,
+            routes,
             sent_notes: SentNotes::default(),
             active: None,
         }
     }
 }
 
+impl<P: Product> Drop for Shell<P> {
+    fn drop(&mut self) {
+        self.service.close();
+    }
+}
+
 impl<P: Product> Shell<P> {
-    /// Hands the current values to the processor, and tells the host of a new latency.
-    fn take_values(&mut self, context: &impl ProcessContext<Self>) {
+    /// Hands what has changed to the processor, the routes and the service, and tells the host of a new
+    /// latency.
+    fn take_changes(&mut self, changes: u8, context: &impl ProcessContext<Self>) {
         let Some(active) = &mut self.active else { return };
         // CLAP lets latency change only on activation, so such values wait for a restart. JUCE's VST3
         // hosts never restart, and must be told from here.
-        let waits = context.plugin_api() == PluginApi::Clap;
-        let pairs = self.host_params.manifest.specs.iter().zip(&self.host_params.list);
-        for (value, (spec, param)) in self.values.iter_mut().zip(pairs) {
+        let (waits, specs) =
+            (context.plugin_api() == PluginApi::Clap, &self.host_params.manifest.specs);
+        let first_route = self.common.bypass.index + 1;
+        let start = if changes & OWN == 0 { first_route } else { 0 };
+        let end = if changes & ROUTES == 0 { first_route } else { specs.len() };
+        for (index, spec) in (start..).zip(&specs[start..end]) {
+            let value = self.host_params.list[index].modulated();
             if !(waits && spec.role == Role::Latency) {
-                *value = param.modulated();
-            } else if *value != param.modulated() && !active.restart_requested {
-                active.restart_requested = true;
+                active.knobs[index] = value;
+            } else if active.knobs[index] != value
+                && !std::mem::replace(&mut active.restart_requested, true)
+            {
                 context.request_restart();
             }
         }
-        active.product.configure(&self.values);
+        if let Some((routes, modulator)) =
+            self.routes.as_ref().zip(active.modulator.as_mut()).filter(|_| changes & ROUTES != 0)
+        {
+            modulator.configure(routes, specs, &active.knobs, active.fresh);
+            modulator.report(&self.host_params.link);
+        }
+        if changes & LINKS != 0 && active.offline {
+            // A bounce must not depend on how soon another thread gets to it.
+            nice_plug::util::permit_alloc(|| self.service.update());
+        } else if changes & LINKS != 0 {
+            context.execute_background(());
+        }
+        active.configure(&self.common);
         let latency = active.product.latency();
-        active.path.configure(&self.common, &self.values, latency, active.product.is_monitoring());
+        active.path.set_latency(latency);
         if latency != active.latency {
             active.latency = latency;
             self.telemetry.set_latency(latency as f32 / active.sample_rate);
@@ -124,12 +160,18 @@ impl<P: Product> Plugin for Shell<P> {
         self.host_params.clone()
     }
 
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let service = self.service.clone();
+        Box::new(move |()| service.update())
+    }
+
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
         Some(Window {
             host_params: self.host_params.clone(),
             telemetry: self.telemetry.receiver.clone(),
             params: self.params,
             common: self.common,
+            routes: self.routes.clone(),
             screen_scale: Arc::new(AtomicF32::new(1.0)),
         })
     }
@@ -152,8 +194,13 @@ impl<P: Product> Plugin for Shell<P> {
         }
         let channels = layout.main_output_channels.map_or(1, |n| n.get() as usize);
         let mut product = P::activate(self.params, sample_rate, channels);
-        self.values = self.host_params.list.iter().map(HostParam::modulated).collect();
-        product.configure(&self.values);
+        product.connect(&self.host_params.link);
+        // From here on, a change comes to `process`.
+        self.host_params.take_changed();
+        let knobs: Vec<f32> = self.host_params.list.iter().map(HostParam::modulated).collect();
+        product.configure(&knobs);
+        self.service.update();
+        let offline = config.process_mode == ProcessMode::Offline;
         let latency = product.latency();
         context.set_latency_samples(latency as u32);
         self.telemetry.set_format(sample_rate, channels);
@@ -167,6 +214,13 @@ impl<P: Product> Plugin for Shell<P> {
         self.active = Some(Active {
             product,
             path,
+            modulator: self.routes.as_ref().map(|routes| {
+                Modulator::new(routes, P::REMOTE_STRIDE, sample_rate, channels, offline)
+            }),
+            clock: Clock::default(),
+            values: knobs[..=self.common.bypass.index].to_vec(),
+            knobs,
+            offline,
             sample_rate,
             latency,
             restart_requested: false,
@@ -187,11 +241,13 @@ impl<P: Product> Plugin for Shell<P> {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        if self.host_params.take_changed() || self.active.as_ref().is_some_and(|a| a.fresh) {
-            self.take_values(context);
+        let fresh = self.active.as_ref().is_some_and(|active| active.fresh);
+        if let changes @ 1.. =
+            self.host_params.take_changed() | if fresh { OWN | ROUTES } else { 0 }
+        {
+            self.take_changes(changes, context);
         }
-        let Some(Active { product, path, fresh, latency, sample_rate, .. }) = &mut self.active
-        else {
+        let Some(active) = &mut self.active else {
             return ProcessStatus::Error("the plugin is not activated");
         };
         let offer = |context: &mut _, e| ProcessContext::<Self>::try_send_event(context, e).is_ok();
@@ -201,24 +257,32 @@ impl<P: Product> Plugin for Shell<P> {
         let mut send = |context: &mut _, at: usize, note: Note| {
             self.sent_notes.play(note, at, |event| offer(context, event));
         };
-        if std::mem::take(fresh) {
-            product.reset();
-            path.reset();
+        if std::mem::take(&mut active.fresh) {
+            active.product.reset();
+            active.path.reset();
+            active.clock = Clock::default();
             send(context, 0, Note::Off { channel: None, key: None });
         }
 
-        let bypassed = self.common.bypass.get(&self.values);
         let sidechain = aux.inputs.first().map_or(&[][..], |port| port.as_slice_immutable());
         let (total, channels) = (buffer.samples(), buffer.channels().min(MAX_CHANNELS));
+        let moment =
+            active.clock.advance(context.transport(), total, self.common.bypass.get(&active.knobs));
         let (mut start, mut event) = (0, context.next_event());
         while start < total {
+            let Active { product, path, modulator, knobs, .. } = active;
             while let Some(due) = event.take_if(|e| e.timing() as usize <= start) {
                 Note::all_from(due).for_each(|note| product.note(note));
                 event = context.next_event();
             }
-            let room = self.telemetry.room();
+            let (room, mut modulator) =
+                (self.telemetry.room(), modulator.as_mut().filter(|m| !m.is_idle()));
             let next_event = event.as_ref().map_or(total, |e| (e.timing() as usize).min(total));
-            let end = next_event.min(start + room.unwrap_or(CHUNK).min(CHUNK));
+            let most = room
+                .into_iter()
+                .chain(modulator.as_ref().map(|m| m.room()))
+                .fold(CHUNK, usize::min);
+            let end = next_event.min(start + most);
 
             let mut parts = buffer.as_slice().iter_mut().map(|channel| &mut channel[start..end]);
             let mut audio: [&mut [f32]; MAX_CHANNELS] =
@@ -230,32 +294,49 @@ impl<P: Product> Plugin for Shell<P> {
                 self.telemetry.tap.send(|c| audio.get(c).map(|c| &**c), sidechain);
             }
             path.before(audio, sidechain);
+            let due =
+                modulator.as_mut().and_then(|m| m.hear(moment.after(start), audio, sidechain));
+            product.locate(moment.after(start));
             product.process(&path.key(end - start)[..channels], audio, |at, note| {
-                if !(bypassed && matches!(note, Note::On { .. })) {
+                if !moment.bypassed || matches!(note, Note::Off { .. }) {
                     send(context, start + at, note);
                 }
             });
             path.after(audio);
-            if room.is_some() && P::View::HEARS_OUTPUT {
-                let dry = path.dry(end - start);
-                self.telemetry.tap.send(|c| Some(dry[c]), |c| audio.get(c).map(|c| &**c));
-            }
             if room.is_some() {
-                self.telemetry.add(&path.key(end - start), &path.dry(end - start), audio, || {
-                    product.take_reading()
-                });
+                let (key, dry) = (path.key(end - start), path.dry(end - start));
+                if P::View::HEARS_OUTPUT {
+                    self.telemetry.tap.send(|c| Some(dry[c]), |c| audio.get(c).map(|c| &**c));
+                }
+                self.telemetry.add(&key, &dry, audio, || product.take_reading());
+            }
+            if let Some((modulator, frames)) = modulator.zip(due) {
+                let HostParams { link, manifest, .. } = &*self.host_params;
+                let changed = modulator.step(link, &manifest.specs, knobs, frames);
+                if room.is_some() {
+                    modulator.report(link);
+                }
+                if changed {
+                    active.configure(&self.common);
+                    self.telemetry.wake();
+                }
             }
             start = end;
         }
         // Where a parameter moves at a note's sample, the framework puts the note at a block's end.
         let late = event.into_iter().chain(std::iter::from_fn(|| context.next_event()));
-        late.flat_map(Note::all_from).for_each(|note| product.note(note));
+        late.flat_map(Note::all_from).for_each(|note| active.product.note(note));
         self.telemetry.count_block();
         // Not `Normal`, on which a CLAP host may stop calling while the output is quiet.
-        if self.sent_notes.any() || P::DUTY == Duty::Instrument {
+        let tail_s = active.product.tail_s();
+        if self.sent_notes.any()
+            || P::DUTY == Duty::Instrument
+            || tail_s.is_infinite()
+            || active.is_routed()
+        {
             ProcessStatus::KeepAlive
         } else {
-            ProcessStatus::Tail((*latency + to_samples(product.tail_s(), *sample_rate)) as u32)
+            ProcessStatus::Tail((active.latency + to_samples(tail_s, active.sample_rate)) as u32)
         }
     }
 }

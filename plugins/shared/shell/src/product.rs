@@ -1,7 +1,10 @@
-use crate::{ClapFeature, Midi, Note, Vst3SubCategory};
+use crate::{ClapFeature, Midi, Moment, Note, Vst3SubCategory};
+use crossflux_features::Routes;
+use crossflux_link::{Link, Wants};
 use crossflux_params::{Common, Duty, Manifest, Spec};
 use crossflux_ui::View;
 use std::ffi::CString;
+use std::sync::Arc;
 
 /// One plugin of the suite. A value of this type is its running processor, made anew each time the
 /// host activates it. Only `declare` and `activate` may allocate.
@@ -22,23 +25,36 @@ pub trait Product: Send + Sized + 'static {
     const PRESETS: &'static [&'static str];
     /// The most that `latency` can be, in seconds.
     const MAX_LATENCY_S: f32;
+    const ROUTES: usize = 8;
+    /// Routes that all come from buses or OSC, and are none too quick, step only once in this many frames.
+    /// Raise it if the processor smooths its parameters over longer than that anyway.
+    const REMOTE_STRIDE: u32 = 1;
 
     /// The handles of its parameters.
-    type Params: Copy + Send + Sync;
+    type Params: Copy + Send + Sync + 'static;
     type View: View<Params = Self::Params>;
 
-    /// Appends its own parameters. The shell adds the [`Common`] ones.
+    /// Appends its own parameters. The shell adds the [`Common`] ones, and the routes.
     fn declare(specs: &mut Vec<Spec>) -> Self::Params;
 
     fn activate(params: Self::Params, sample_rate: f32, channels: usize) -> Self;
 
-    /// Takes all values, before the first block and whenever one has changed.
+    /// Adds what it sends over the bus or OSC. This runs on a thread of its own.
+    fn wants(_: &Self::Params, _values: &[f32], _: &Link, _: &mut Wants) {}
+
+    /// Takes the link that it sends through, just after `activate`.
+    fn connect(&mut self, _: &Arc<Link>) {}
+
+    /// Takes the host's position and tempo, before each chunk.
+    fn locate(&mut self, _: Moment) {}
+
+    /// Takes all values, with what routes add: before the first block and whenever one has changed.
     fn configure(&mut self, values: &[f32]);
 
     /// In samples, for the values last taken.
     fn latency(&self) -> usize;
 
-    /// How long it may sound after its input has ended, beyond the latency.
+    /// How long it may sound after its input has ended, beyond the latency. Infinity keeps it running.
     fn tail_s(&self) -> f32 {
         0.0
     }
@@ -68,17 +84,20 @@ pub struct Declaration<P: Product> {
     pub manifest: Manifest,
     pub params: P::Params,
     pub common: Common,
+    pub routes: Option<Routes>,
 }
 
 impl<P: Product> Declaration<P> {
     pub fn new() -> Self {
         let mut specs = Vec::new();
         let (params, common) = (P::declare(&mut specs), Common::declare(&mut specs, P::DUTY));
+        let routes = (P::ROUTES > 0).then(|| Routes::declare(&mut specs, P::ROUTES));
         let presets = P::PRESETS.iter().map(|&text| text.to_owned()).collect();
         Self {
             manifest: Manifest { id: P::ID.to_owned(), duty: P::DUTY, specs, presets },
             params,
             common,
+            routes,
         }
     }
 

@@ -10,10 +10,10 @@ pub(crate) struct SignalPath {
     dry: Scratch,
     dry_delays: Vec<Delay>,
     sidechain_share: Ramp,
-    /// Mix, output gain and bypass come down to these two.
-    dry_gain: Ramp,
-    wet_gain: Ramp,
-    /// The two always sum to 1.
+    /// Mix, output gain, and the share that is not bypassed.
+    levels: [Ramp; 3],
+    moving: [[f32; CHUNK]; 3],
+    /// It has no gain.
     unity: bool,
     /// An instrument's.
     limiter: Option<Limiter>,
@@ -26,23 +26,39 @@ impl SignalPath {
             dry: [[0.0; CHUNK]; MAX_CHANNELS],
             dry_delays: (0..channels).map(|_| Delay::new(sample_rate, max_latency)).collect(),
             sidechain_share: Ramp::new(sample_rate),
-            dry_gain: Ramp::new(sample_rate),
-            wet_gain: Ramp::new(sample_rate),
+            levels: std::array::from_fn(|_| Ramp::new(sample_rate)),
+            moving: [[0.0; CHUNK]; 3],
             unity: false,
             limiter: (duty == Duty::Instrument).then(|| Limiter::new(sample_rate)),
         }
     }
 
-    pub fn configure(&mut self, common: &Common, values: &[f32], latency: usize, monitoring: bool) {
+    /// `step_of` gives the samples between two values of a parameter that routes move.
+    pub fn configure(
+        &mut self,
+        common: &Common,
+        values: &[f32],
+        monitoring: bool,
+        step_of: impl Fn(usize) -> Option<u32>,
+    ) {
         self.sidechain_share.set(f32::from(common.source(values) == Source::Sidechain));
-        let mix = common.mix.filter(|_| !monitoring).map_or(1.0, |mix| mix.get(values));
-        let (mix, gain) = match common.bypass.get(values) {
-            true => (0.0, 1.0),
-            false => (mix, common.output.map_or(1.0, |db| db_to_gain(db.get(values)))),
-        };
+        let mix = common.mix.filter(|_| !monitoring);
+        let targets = [
+            (mix, mix.map_or(1.0, |mix| mix.get(values))),
+            (common.output, common.output.map_or(1.0, |db| db_to_gain(db.get(values)))),
+            (None, f32::from(!common.bypass.get(values))),
+        ];
+        for (ramp, (number, target)) in self.levels.iter_mut().zip(targets) {
+            // Routes are smooth already, and should not be made late.
+            match number.and_then(|number| step_of(number.index)) {
+                Some(step) => ramp.set_over(target, step),
+                None => ramp.set(target),
+            }
+        }
         self.unity = common.output.is_none();
-        self.dry_gain.set((1.0 - mix) * gain);
-        self.wet_gain.set(mix * gain);
+    }
+
+    pub fn set_latency(&mut self, latency: usize) {
         self.dry_delays.iter_mut().for_each(|delay| delay.set_len(latency));
     }
 
@@ -50,9 +66,7 @@ impl SignalPath {
     pub fn reset(&mut self) {
         self.dry_delays.iter_mut().for_each(Delay::reset);
         self.limiter.iter_mut().for_each(Limiter::reset);
-        for ramp in [&mut self.sidechain_share, &mut self.dry_gain, &mut self.wet_gain] {
-            ramp.settle();
-        }
+        self.levels.iter_mut().chain([&mut self.sidechain_share]).for_each(Ramp::settle);
     }
 
     /// Cleans `audio`, keeps it for the mix, and makes the key. `sidechain` gives one channel of the
@@ -106,21 +120,30 @@ impl SignalPath {
 
     /// Turns the processor's output into the plugin's.
     pub fn after(&mut self, audio: &mut [&mut [f32]]) {
-        let start = (self.dry_gain.clone(), self.wet_gain.clone());
+        let gains =
+            |[mix, gain, on]: [f32; 3]| [(1.0 - mix) * gain * on + (1.0 - on), mix * gain * on];
+        let (len, moving) = (audio[0].len(), &mut self.moving);
+        let steady = match self.levels.each_ref().map(Ramp::steady) {
+            [Some(mix), Some(gain), Some(on)] => Some(gains([mix, gain, on])),
+            _ => None,
+        };
+        for (ramp, values) in
+            self.levels.iter_mut().zip(moving.iter_mut()).filter(|_| steady.is_none())
+        {
+            ramp.fill(&mut values[..len]);
+        }
         for (audio, dry) in audio.iter_mut().zip(&self.dry) {
-            let (mut dry_gain, mut wet_gain) = start.clone();
             let pairs = audio.iter_mut().zip(dry);
-            match (dry_gain.steady(), wet_gain.steady()) {
-                (Some(0.0), Some(1.0)) => {}
-                (Some(1.0), Some(0.0)) => pairs.for_each(|(x, dry)| *x = *dry),
-                (Some(a), Some(b)) => pairs.for_each(|(x, dry)| *x = dry * a + *x * b),
-                _ => pairs.for_each(|(x, dry)| {
-                    let mixed = dry * dry_gain.advance() + *x * wet_gain.advance();
+            match steady {
+                Some([0.0, 1.0]) => {}
+                Some([1.0, 0.0]) => pairs.for_each(|(x, dry)| *x = *dry),
+                Some([a, b]) => pairs.for_each(|(x, dry)| *x = dry * a + *x * b),
+                None => pairs.enumerate().for_each(|(i, (x, dry))| {
+                    let [a, b] = gains([moving[0][i], moving[1][i], moving[2][i]]);
                     // At unity gain, a fade between equal samples must not round them.
-                    *x = if self.unity && x == dry { *x } else { mixed };
+                    *x = if self.unity && x == dry { *x } else { dry * a + *x * b };
                 }),
             }
-            (self.dry_gain, self.wet_gain) = (dry_gain, wet_gain);
         }
         self.limiter.iter_mut().for_each(|limiter| limiter.process(audio));
     }

@@ -9,6 +9,10 @@ use std::collections::BTreeMap;
 /// Raised when stored values change their meaning; `prepare` then migrates the older ones.
 const FORMAT: &str = "1";
 
+const TEXT: &str = "text.";
+/// No name or address is longer.
+const MAX_TEXT_CHARS: usize = 256;
+
 fn choice_field(spec: &Spec) -> String {
     format!("choice.{}", spec.id)
 }
@@ -17,12 +21,14 @@ pub(crate) fn fields(
     manifest: &Manifest,
     values: &[f32],
     memory: &Memory,
+    texts: &BTreeMap<String, String>,
 ) -> BTreeMap<String, String> {
     let mut fields = BTreeMap::from([
         ("format".to_owned(), FORMAT.to_owned()),
         ("plugin".to_owned(), manifest.id.clone()),
         ("editor".to_owned(), serde_json::to_string(memory).unwrap_or_default()),
     ]);
+    fields.extend(texts.iter().map(|(key, text)| (format!("{TEXT}{key}"), text.clone())));
     for (spec, &value) in manifest.specs.iter().zip(values) {
         if let Kind::Choice(list) = &spec.kind {
             fields.insert(choice_field(spec), list[spec.constrain(value) as usize].id.clone());
@@ -34,6 +40,13 @@ pub(crate) fn fields(
 pub(crate) fn memory(fields: &BTreeMap<String, String>) -> Memory {
     let stored = fields.get("editor").and_then(|json| serde_json::from_str::<Memory>(json).ok());
     stored.unwrap_or_default().constrained()
+}
+
+pub(crate) fn texts(fields: &BTreeMap<String, String>) -> BTreeMap<String, String> {
+    let text = |(key, text): (&String, &String)| {
+        Some((key.strip_prefix(TEXT)?.to_owned(), text.chars().take(MAX_TEXT_CHARS).collect()))
+    };
+    fields.iter().filter_map(text).collect()
 }
 
 /// Makes a stored state safe to load: every parameter is present, of its type and in its range.

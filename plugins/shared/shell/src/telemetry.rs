@@ -1,7 +1,7 @@
 //! The one-way link from the audio thread to an open editor.
 
 use crate::tap::{TapReceiver, TapSender, tap};
-use crossflux_ui::{Extent, Frame, HISTORY_S};
+use crossflux_ui::{Extent, Frame};
 use nice_plug::prelude::AtomicF32;
 use nice_plug_egui::RepaintNotifier;
 use shared_dsp::primitives::{peak, to_samples};
@@ -33,10 +33,11 @@ pub(crate) struct Sender<R> {
     frame_len: usize,
     filled: usize,
     silent_s: f32,
+    history_s: f32,
 }
 
 impl<R: Copy + Default> Sender<R> {
-    pub fn new(repaint: RepaintNotifier, hears_s: f32) -> Self {
+    pub fn new(repaint: RepaintNotifier, history_s: f32, hears_s: f32) -> Self {
         let (tap, tap_receiver) = tap(repaint.clone(), hears_s);
         let (frames, consumer) = rtrb::RingBuffer::new(QUEUE_LEN);
         let receiver = Arc::new(Receiver {
@@ -56,6 +57,7 @@ impl<R: Copy + Default> Sender<R> {
             frame_len: 1,
             filled: 0,
             silent_s: f32::INFINITY,
+            history_s,
         }
     }
 
@@ -68,6 +70,11 @@ impl<R: Copy + Default> Sender<R> {
     pub fn set_latency(&self, latency_s: f32) {
         self.receiver.latency_s.store(latency_s, Ordering::Relaxed);
         self.repaint.request_repaint();
+    }
+
+    /// Something moves although there may be no sound, so an open editor must not rest.
+    pub fn wake(&mut self) {
+        self.silent_s = 0.0;
     }
 
     pub fn count_block(&self) {
@@ -104,7 +111,7 @@ impl<R: Copy + Default> Sender<R> {
         (*frame, self.filled) = (Frame { duration_s: full.duration_s, ..Frame::default() }, 0);
         // Once silence has scrolled across the whole display, the editor can rest.
         self.silent_s = if full.is_silent() { self.silent_s + full.duration_s } else { 0.0 };
-        if self.silent_s < HISTORY_S + 0.1 && self.frames.push(full).is_ok() {
+        if self.silent_s < self.history_s + 0.1 && self.frames.push(full).is_ok() {
             self.repaint.request_repaint();
         }
     }

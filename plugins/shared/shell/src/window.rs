@@ -4,6 +4,8 @@ use crate::Product;
 use crate::host_params::{HostParam, HostParams, on_param};
 use crate::product::Reading;
 use crate::telemetry::Receiver;
+use crossflux_features::Routes;
+use crossflux_link::Link;
 use crossflux_params::{Common, Library};
 use crossflux_ui::{Editor, Host, MIN_SIZE, View, ZOOMS};
 use nice_plug::context::gui::GuiContext;
@@ -21,6 +23,7 @@ pub struct Window<P: Product> {
     pub(crate) telemetry: Arc<Receiver<Reading<P>>>,
     pub(crate) params: P::Params,
     pub(crate) common: Common,
+    pub(crate) routes: Option<Arc<Routes>>,
     /// The screen's pixels per point, as last seen.
     pub(crate) screen_scale: Arc<AtomicF32>,
 }
@@ -53,6 +56,10 @@ impl<P: Product> nice_plug::editor::Editor for Window<P> {
         NativeSize::from_size(size.into(), self.screen_scale.load(Ordering::Relaxed).into())
     }
 
+    fn track_info_updated(&self, info: nice_plug::plugin::TrackInfo) {
+        info.name().clone_into(&mut self.host_params.link.track_name());
+    }
+
     fn resize_hint(&self) -> ResizeHint {
         let least = MIN_SIZE * f32::from(ZOOMS[0]) / 100.0;
         ResizeHint::resizable().with_min_logical_size(LogicalSize::new(least.x, least.y))
@@ -82,8 +89,8 @@ impl<P: Product> App<P> {
         let editor = Editor::new(
             P::View::new(window.params, window.common),
             host_params.manifest.clone(),
-            window.common,
-            Link { host_params: host_params.clone(), telemetry: telemetry.clone(), context },
+            (window.common, window.routes.clone()),
+            HostLink { host_params: host_params.clone(), telemetry: telemetry.clone(), context },
             host_params.memory.clone(),
             Library::user_folder(&host_params.manifest),
         );
@@ -139,13 +146,13 @@ impl<P: Product> NiceEguiApp for App<P> {
 }
 
 /// The editor's way to the host.
-struct Link<R> {
+struct HostLink<R> {
     host_params: Arc<HostParams>,
     telemetry: Arc<Receiver<R>>,
     context: GuiContext,
 }
 
-impl<R: Send + 'static> Host for Link<R> {
+impl<R: Send + 'static> Host for HostLink<R> {
     fn value(&self, index: usize) -> f32 {
         self.host_params.list[index].unmodulated()
     }
@@ -162,6 +169,10 @@ impl<R: Send + 'static> Host for Link<R> {
 
     fn end(&self, index: usize) {
         on_param!(&self.host_params.list[index], p => self.context.param_setter().end_set_parameter(p));
+    }
+
+    fn link(&self) -> &Arc<Link> {
+        &self.host_params.link
     }
 
     fn latency_s(&self) -> f32 {

@@ -1,6 +1,9 @@
 use crate::SharedMemory;
+use crossflux_features::Routes;
+use crossflux_link::Link;
 use crossflux_params::{Manifest, Role, Spec};
 use egui::{Color32, Id, Response, WidgetInfo};
+use std::sync::Arc;
 
 /// A host echoes an edit only with its next audio block, so the editor shows what it asked for.
 /// If audio has run and no echo has come in this long, the host has overruled the edit.
@@ -13,6 +16,7 @@ pub trait Host: Send + 'static {
     fn begin(&self, index: usize);
     fn set(&self, index: usize, value: f32);
     fn end(&self, index: usize);
+    fn link(&self) -> &Arc<Link>;
     /// The latency in force.
     fn latency_s(&self) -> f32;
     /// A count of the audio blocks processed.
@@ -38,6 +42,7 @@ struct Sent {
 pub(crate) struct Edits {
     host: Box<dyn Host>,
     memory: SharedMemory,
+    routes: Option<Arc<Routes>>,
     drag: Option<Drag>,
     unechoed: Vec<Option<Sent>>,
     notice: Option<(String, bool, f64)>,
@@ -46,10 +51,16 @@ pub(crate) struct Edits {
 }
 
 impl Edits {
-    pub fn new(host: Box<dyn Host>, parameters: usize, memory: SharedMemory) -> Self {
+    pub fn new(
+        host: Box<dyn Host>,
+        parameters: usize,
+        memory: SharedMemory,
+        routes: Option<Arc<Routes>>,
+    ) -> Self {
         Self {
             host,
             memory,
+            routes,
             drag: None,
             unechoed: vec![None; parameters],
             notice: None,
@@ -125,6 +136,15 @@ impl<'a> Controls<'a> {
     /// Every parameter's value, for a handle's `get`.
     pub fn values(&self) -> &[f32] {
         &self.values
+    }
+
+    /// The plugin's bus, sockets and texts.
+    pub fn link(&self) -> Arc<Link> {
+        self.edits.host.link().clone()
+    }
+
+    pub(crate) fn routes(&self) -> Option<Arc<Routes>> {
+        self.edits.routes.clone()
     }
 
     /// What was last remembered under this key, in this window or in the stored state.

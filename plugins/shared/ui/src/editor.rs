@@ -2,16 +2,20 @@ use crate::controls::Edits;
 use crate::group::{self, ROW_HEIGHT};
 use crate::memory::MAX_SIZE;
 use crate::meters::{self, Meters};
+use crate::modulation;
 use crate::presets::Presets;
 use crate::theme::{self, BACKGROUND, DIM, GAP, MUTED, WARNING};
 use crate::widgets::{Button, Icon};
 use crate::{Controls, Frame, HISTORY_S, Host, MIN_SIZE, SharedMemory, Sound, View, header};
+use crossflux_features::Routes;
 use crossflux_params::{Common, Duty, Library, Manifest, Source};
 use egui::{Align2, CursorIcon, Rect, Role, ScrollArea, Sense, Stroke, Ui, Vec2, ViewportCommand};
 use egui::{WidgetInfo, pos2, vec2};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+/// The modulation panel may take this much of a display's least height, before it gives way to More.
+const SQUEEZE: f32 = 40.0;
 const FOOTER_HEIGHT: f32 = 38.0;
 
 /// An open editor: the shared frame around one plugin's view.
@@ -22,6 +26,7 @@ pub struct Editor<V: View> {
     edits: Edits,
     presets: Presets,
     meters: Meters,
+    modulation: modulation::Panel,
     paused: bool,
     /// For how long the track has played with nothing in the key.
     keyless_s: f32,
@@ -33,7 +38,7 @@ impl<V: View> Editor<V> {
     pub fn new(
         view: V,
         manifest: Arc<Manifest>,
-        common: Common,
+        (common, routes): (Common, Option<Arc<Routes>>),
         host: impl Host,
         memory: SharedMemory,
         preset_folder: Option<PathBuf>,
@@ -41,7 +46,7 @@ impl<V: View> Editor<V> {
         Self {
             view,
             common,
-            edits: Edits::new(Box::new(host), manifest.specs.len(), memory.clone()),
+            edits: Edits::new(Box::new(host), manifest.specs.len(), memory.clone(), routes),
             presets: Presets {
                 library: Library::open(&manifest, preset_folder),
                 memory,
@@ -49,6 +54,7 @@ impl<V: View> Editor<V> {
             },
             manifest,
             meters: Meters::default(),
+            modulation: modulation::Panel::default(),
             paused: false,
             keyless_s: 0.0,
             resizing_from: MIN_SIZE,
@@ -91,13 +97,19 @@ impl<V: View> Editor<V> {
         let controls = &mut Controls::new(ui.ctx(), &self.manifest, V::ACCENT, &mut self.edits);
         controls.paused = self.paused;
         let more = self.presets.memory.get().more;
-        let mut rows = vec![self.view.groups(controls)];
+        let mut rows =
+            Vec::from_iter(Some(self.view.groups(controls)).filter(|row| !row.is_empty()));
         let extra = Some(self.view.more_groups(controls)).filter(|groups| !groups.is_empty());
         let has_more = extra.is_some();
         rows.extend(extra.filter(|_| more));
 
         let (top, rest) = rect.split_top_bottom_at_y(rect.top() + header::HEIGHT);
         let (rest, footer) = rest.split_top_bottom_at_y(rest.bottom() - FOOTER_HEIGHT);
+        let spare = rest.height() - rows.len() as f32 * (ROW_HEIGHT + GAP) - V::LEAST_DISPLAY;
+        let height = modulation::height(controls, self.presets.memory.get().routes_hidden, spare);
+        let crowded = rows.len() > 1 && height > spare + SQUEEZE;
+        let height = if crowded { 0.0 } else { height };
+        let (rest, routes) = rest.split_top_bottom_at_y(rest.bottom() - height);
         let display = rest.with_max_y(rest.bottom() - rows.len() as f32 * (ROW_HEIGHT + GAP));
         let (picture, meters) = display.split_left_right_at_x(display.right() - meters::WIDTH);
 
@@ -119,6 +131,9 @@ impl<V: View> Editor<V> {
             );
         }
 
+        if height > 0.0 {
+            self.modulation.show(ui, routes.with_min_y(routes.top() + GAP), controls);
+        }
         let fold =
             Rect::from_center_size(footer.right_center() - vec2(48.0, 0.0), vec2(72.0, 24.0));
         let (label, icon) = if more { ("Less", Icon::Up) } else { ("More", Icon::Down) };
@@ -130,6 +145,15 @@ impl<V: View> Editor<V> {
             }
         }
 
+        let beside = if has_more { fold.left() - GAP } else { fold.right() };
+        let taken = modulation::fold_button(
+            ui,
+            fold.with_max_x(beside),
+            &self.presets.memory,
+            crowded,
+            controls,
+        );
+        modulation::warn(controls);
         if self.common.bypass.get(controls.values()) {
             controls.warn(match controls.manifest.duty {
                 Duty::Instrument => "Bypassed: it is muted.",
@@ -143,8 +167,7 @@ impl<V: View> Editor<V> {
             );
         }
         if let Some((sentence, problem)) = controls.footer() {
-            let room =
-                Rect::from_x_y_ranges(footer.left() + 6.0..=fold.left() - GAP, footer.y_range());
+            let room = Rect::from_x_y_ranges(footer.left() + 6.0..=taken - GAP, footer.y_range());
             theme::fitted_text(
                 ui,
                 room,

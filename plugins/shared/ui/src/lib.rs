@@ -11,6 +11,7 @@ mod header;
 pub mod keyboard;
 mod memory;
 mod meters;
+mod modulation;
 pub mod plot;
 mod preference;
 mod presets;

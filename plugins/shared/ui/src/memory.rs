@@ -18,6 +18,8 @@ pub struct Memory {
     pub size: [f32; 2],
     pub zoom: f32,
     pub(crate) more: bool,
+    /// The modulation panel is folded away.
+    pub(crate) routes_hidden: bool,
     /// The name of the preset last loaded or saved; empty for none.
     pub(crate) preset: String,
     pub(crate) on_b: bool,
@@ -34,6 +36,7 @@ impl Default for Memory {
             size: USUAL_SIZE,
             zoom: 1.0,
             more: false,
+            routes_hidden: false,
             preset: String::new(),
             on_b: false,
             other_side: None,

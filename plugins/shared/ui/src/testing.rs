@@ -1,6 +1,8 @@
 //! Drives an editor as a user would, with no window, and records what a host would receive.
 
 use crate::{Editor, Host, SharedMemory, View};
+use crossflux_features::Routes;
+use crossflux_link::Link;
 use crossflux_params::{Common, Manifest};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2};
 use egui_kittest::Harness;
@@ -25,8 +27,8 @@ struct Record {
 }
 
 /// A host that keeps every call.
-#[derive(Clone, Default)]
-pub struct Recorder(Arc<Mutex<Record>>);
+#[derive(Clone)]
+pub struct Recorder(Arc<Mutex<Record>>, Arc<Link>);
 
 impl Recorder {
     /// From now on edits are not echoed, as in a host that has stopped processing.
@@ -83,6 +85,10 @@ impl Host for Recorder {
         self.0.lock().unwrap().gestures.push(Gesture::End(index));
     }
 
+    fn link(&self) -> &Arc<Link> {
+        &self.1
+    }
+
     fn latency_s(&self) -> f32 {
         0.0
     }
@@ -99,11 +105,25 @@ pub struct Rig<V: View> {
 }
 
 impl<V: View> Rig<V> {
-    pub fn new(view: V, manifest: Manifest, common: Common, preset_folder: &Path) -> Self {
-        let host = Recorder::default();
+    /// The bus file lies beside the presets.
+    pub fn new(
+        view: V,
+        manifest: Manifest,
+        common: Common,
+        routes: Option<Routes>,
+        preset_folder: &Path,
+    ) -> Self {
+        let host = Recorder(Arc::default(), Link::new(Some(preset_folder.join("bus"))));
         host.0.lock().unwrap().values = manifest.defaults();
         let (memory, folder) = (SharedMemory::new(V::SIZE), Some(preset_folder.to_owned()));
-        let editor = Editor::new(view, Arc::new(manifest), common, host.clone(), memory, folder);
+        let editor = Editor::new(
+            view,
+            Arc::new(manifest),
+            (common, routes.map(Arc::new)),
+            host.clone(),
+            memory,
+            folder,
+        );
         let harness = Harness::builder()
             // The harness keeps a margin of 8 points.
             .with_size(Vec2::from(V::SIZE) + Vec2::splat(16.0))
@@ -147,6 +167,16 @@ impl<V: View> Rig<V> {
 
     pub fn click(&mut self, name: &str) {
         self.clicks(name, 1);
+    }
+
+    pub fn right_click(&mut self, name: &str) {
+        let (pos, button, modifiers) =
+            (self.centre(name), PointerButton::Secondary, Modifiers::NONE);
+        self.send(Event::PointerMoved(pos));
+        for pressed in [true, false] {
+            self.send(Event::PointerButton { pos, button, pressed, modifiers });
+        }
+        self.harness.run_steps(3);
     }
 
     /// Drags in four even moves.

@@ -9,6 +9,7 @@ pub const LINE: Color32 = Color32::from_rgb(0x2e, 0x34, 0x3e);
 pub const MUTED: Color32 = Color32::from_rgb(0x48, 0x51, 0x60);
 pub const TEXT: Color32 = Color32::from_rgb(0xe6, 0xe9, 0xee);
 pub const DIM: Color32 = Color32::from_rgb(0x8d, 0x96, 0xa5);
+pub const MODULATION: Color32 = Color32::from_rgb(0x6f, 0xd3, 0xff);
 pub const WARNING: Color32 = Color32::from_rgb(0xff, 0x7a, 0x6b);
 
 pub const SMALL: f32 = 12.0;

@@ -2,7 +2,7 @@ use crate::{Controls, Group};
 use crossflux_params::Common;
 use egui::{Color32, Rect, Ui};
 
-/// No display of frames looks further back, so after this much silence none moves.
+/// How far back a display usually looks.
 pub const HISTORY_S: f32 = 4.0;
 
 /// The least and greatest of some samples; both are 0 for none.
@@ -67,6 +67,10 @@ pub trait View: Send + 'static {
     const ACCENT: Color32;
     /// Of a new window. It must leave room for a host's title bars on a 1366 × 768 screen.
     const SIZE: [f32; 2] = crate::memory::USUAL_SIZE;
+    /// The modulation panel scrolls rather than leave the display less than this.
+    const LEAST_DISPLAY: f32 = 215.0;
+    /// How far back the display looks, and so for how long it gets frames of silence.
+    const HISTORY_S: f32 = HISTORY_S;
     /// If positive, `hear` gets the audio, and this many seconds of each silence.
     const HEARS_S: f32 = 0.0;
     /// Whether that is the output and the input in time with it, and not the input and the sidechain.
@@ -83,7 +87,7 @@ pub trait View: Send + 'static {
     /// Draws the live picture on panels of its own. Returns where the pause button goes.
     fn display(&mut self, ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>) -> egui::Pos2;
 
-    /// The main row of controls, in signal order.
+    /// The main row of controls, in signal order; none if the display holds them.
     fn groups(&self, controls: &Controls<'_>) -> Vec<Group>;
 
     /// The row behind "More", if there is one.

@@ -8,9 +8,13 @@ use egui::{Event, Modifiers};
 use egui_kittest::kittest::Queryable;
 
 fn open() -> (Rig<ShifterView>, ShifterParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common } = Declaration::<ShifterPlugin>::new();
+    let Declaration { manifest, params, common, routes } = Declaration::<ShifterPlugin>::new();
     let folder = tempfile::tempdir().unwrap();
-    (Rig::new(ShifterView::new(params, common), manifest, common, folder.path()), params, folder)
+    (
+        Rig::new(ShifterView::new(params, common), manifest, common, routes, folder.path()),
+        params,
+        folder,
+    )
 }
 
 /// Half a second of 440 Hz at −12 dBFS through the plugin, as the shell reports it.

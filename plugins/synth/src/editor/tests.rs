@@ -5,9 +5,13 @@ use crossflux_ui::testing::Rig;
 use egui_kittest::kittest::Queryable;
 
 fn open() -> (Rig<SynthView>, SynthParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common } = Declaration::<SynthPlugin>::new();
+    let Declaration { manifest, params, common, routes } = Declaration::<SynthPlugin>::new();
     let folder = tempfile::tempdir().unwrap();
-    (Rig::new(SynthView::new(params, common), manifest, common, folder.path()), params, folder)
+    (
+        Rig::new(SynthView::new(params, common), manifest, common, routes, folder.path()),
+        params,
+        folder,
+    )
 }
 
 #[test]

@@ -1,8 +1,7 @@
 use super::{GateSettings, MAX_HOLD_S};
-use crate::primitives::{NEGLIGIBLE, PeakHold, flush, larger, peak, pole, smaller};
+use crate::CHUNK;
+use crate::primitives::{NEGLIGIBLE, PeakHold, Ramp, larger, peak, pole, smaller};
 
-/// How slowly the gate follows a move of the threshold or sharpness across a steady signal.
-const GLIDE_S: f32 = 0.008;
 /// The gain aims this far below its target, which avoids denormals and makes a release end.
 const UNDERSHOOT: f64 = 1e-9;
 
@@ -28,7 +27,6 @@ pub(super) struct Envelope {
     slack: f32,
     threshold: f32,
     sharpness: f32,
-    glide_pole: f32,
     attack: f64,
     release: f64,
     hold: PeakHold,
@@ -36,7 +34,7 @@ pub(super) struct Envelope {
     /// Follows rises at once and falls only past the slack: hysteresis without a step.
     lagging: f32,
     /// The step that new settings would have made in the sigmoid, fading away.
-    glide: f32,
+    glide: Ramp,
     /// `f64`, since a release of seconds moves it by less than an `f32` resolves.
     level: f64,
     /// The largest smoothed flux since this was last cleared.
@@ -51,13 +49,12 @@ impl Envelope {
             slack: 1.0,
             threshold: 0.0,
             sharpness: 0.0,
-            glide_pole: pole(GLIDE_S, sample_rate) as f32,
             attack: 0.0,
             release: 0.0,
             hold: PeakHold::new(sample_rate, MAX_HOLD_S),
             smoothed: 0.0,
             lagging: 0.0,
-            glide: 0.0,
+            glide: Ramp::new(sample_rate),
             level: 0.0,
             flux_peak: 0.0,
         }
@@ -68,7 +65,7 @@ impl Envelope {
         (self.threshold, self.sharpness) = (settings.threshold, settings.sharpness);
         self.slack = 1.0 / (1.0 - settings.hysteresis.clamp(0.0, 0.99));
         self.lagging = smaller(self.lagging, self.smoothed * self.slack);
-        self.glide += before - sigmoid(self.lagging, self.threshold, self.sharpness);
+        self.glide.displace(before - sigmoid(self.lagging, self.threshold, self.sharpness));
         self.smoothing = pole(settings.smoothing_s, self.sample_rate) as f32;
         self.attack = pole(settings.attack_s, self.sample_rate);
         self.release = pole(settings.release_s, self.sample_rate);
@@ -76,7 +73,8 @@ impl Envelope {
     }
 
     pub fn reset(&mut self) {
-        (self.smoothed, self.lagging, self.glide, self.level) = (0.0, 0.0, 0.0, 0.0);
+        (self.smoothed, self.lagging, self.level) = (0.0, 0.0, 0.0);
+        self.glide.settle();
         self.flux_peak = 0.0;
         self.hold.reset();
     }
@@ -107,11 +105,12 @@ impl Envelope {
         for x in flux.iter_mut() {
             *x = sigmoid(*x, self.threshold, self.sharpness);
         }
-        if self.glide != 0.0 {
-            for x in flux.iter_mut() {
-                self.glide = flush(self.glide * self.glide_pole);
-                *x = (*x + self.glide).clamp(0.0, 1.0);
-            }
+        if self.glide.steady().is_none() {
+            let mut glide = [0.0; CHUNK];
+            self.glide.fill(&mut glide[..flux.len()]);
+            flux.iter_mut()
+                .zip(&glide)
+                .for_each(|(x, step)| *x = smaller(larger(*x + step, 0.0), 1.0));
         }
         self.hold.process(flux);
     }

@@ -1,5 +1,6 @@
 use super::{GateSettings, HIGH_OFF_HZ, LOW_OFF_HZ};
-use crate::primitives::{Ramp, Svf, SvfTuning, db_to_gain, flush, larger, lerp, pole, smaller};
+use crate::primitives::vector::fast_exp2;
+use crate::primitives::{Ramp, Svf, SvfTuning, flush, larger, lerp, pole, smaller};
 use crate::{CHUNK, MAX_CHANNELS};
 
 /// The two sections of a fourth-order Butterworth filter.
@@ -92,7 +93,6 @@ pub(super) struct Key {
     sample_rate: f32,
     limits: [Limit; 2],
     floor_db: Ramp,
-    steady_floor: f32,
     /// What the limits add to the floor.
     guard: f32,
     guard_pole: f32,
@@ -112,7 +112,6 @@ impl Key {
                 Limit::new(sample_rate, HIGH_OFF_HZ, false),
             ],
             floor_db: Ramp::new(sample_rate),
-            steady_floor: 1.0,
             guard: 0.0,
             guard_pole: pole(LEAKAGE_RELEASE_S, sample_rate) as f32,
             frames: [[0.0; LANES]; CHUNK],
@@ -127,7 +126,6 @@ impl Key {
             limit.octaves.set((hz.clamp(LOW_OFF_HZ, HIGH_OFF_HZ) / limit.off_hz).log2());
         }
         self.floor_db.set(settings.floor_db);
-        self.steady_floor = db_to_gain(settings.floor_db);
     }
 
     pub fn reset(&mut self) {
@@ -146,9 +144,13 @@ impl Key {
         for (samples, input) in self.samples.iter_mut().zip(input) {
             samples[..len].copy_from_slice(&input[start..start + len]);
         }
-        match self.floor_db.steady() {
-            Some(_) => self.floor[..len].fill(self.steady_floor),
-            None => self.floor[..len].fill_with(|| db_to_gain(self.floor_db.advance())),
+        let (floor, gain) =
+            (&mut self.floor[..len], |db| fast_exp2(db * (std::f32::consts::LOG2_10 / 20.0)));
+        if let Some(db) = self.floor_db.steady() {
+            floor.fill(gain(db));
+        } else {
+            self.floor_db.fill(floor);
+            floor.iter_mut().for_each(|x| *x = gain(*x));
         }
         if self.guard == 0.0 && self.limits.iter().all(Limit::is_off) {
             return;

@@ -53,6 +53,7 @@ pub struct Gate {
     forced_tail: usize,
     shut_gain: Ramp,
     open_gain: Ramp,
+    moving_gains: [[f32; CHUNK]; 2],
     key_share: Ramp,
     delays: Vec<Delay>,
     openness: f32,
@@ -78,6 +79,7 @@ impl Gate {
             forced_tail: 0,
             shut_gain: Ramp::new(sample_rate),
             open_gain: Ramp::new(sample_rate),
+            moving_gains: [[0.0; CHUNK]; 2],
             key_share: Ramp::new(sample_rate),
             delays: (0..channels).map(|_| Delay::new(sample_rate, max_latency)).collect(),
             openness: 0.0,
@@ -184,34 +186,40 @@ impl Gate {
     fn apply_gain(&mut self, audio: &mut [&mut [f32]], start: usize, len: usize) {
         let [current, next] = &mut self.controls;
         let fading = self.handover.filter(|h| h.elapsed >= h.warm_up);
-        let ramps = [self.shut_gain.clone(), self.open_gain.clone(), self.key_share.clone()];
+        let steady = self.shut_gain.steady().zip(self.open_gain.steady());
+        let [shut, open] = self.moving_gains.each_mut().map(|gains| &mut gains[..len]);
+        if steady.is_none() {
+            self.shut_gain.fill(shut);
+            self.open_gain.fill(open);
+        }
+        let key_share = self.key_share.clone();
         self.openness = 0.0;
         for (channel, (audio, delay)) in audio.iter_mut().zip(&mut self.delays).enumerate() {
             let audio = &mut audio[start..start + len];
-            let [mut shut, mut open, mut key_share] = ramps.clone();
+            self.key_share = key_share.clone();
             if key_share.steady() != Some(0.0) {
                 for (x, key) in audio.iter_mut().zip(&self.key.samples[channel]) {
-                    *x = lerp(*x, *key, key_share.advance());
+                    *x = lerp(*x, *key, self.key_share.advance());
                 }
             }
             delay.process(audio);
-            let openness = &current.openness(channel)[..len];
-            if let (Some(shut), Some(open), None) = (shut.steady(), open.steady(), fading) {
-                for (x, &g) in audio.iter_mut().zip(openness) {
-                    *x *= shut + (open - shut) * g;
-                }
-            } else {
-                for (i, (x, &g)) in audio.iter_mut().zip(openness).enumerate() {
-                    let g = fading.map_or(g, |h| {
-                        let progress = (h.elapsed - h.warm_up + i) as f32 / h.fade as f32;
-                        lerp(g, next.openness(channel)[i], progress)
-                    });
-                    let shut = shut.advance();
-                    *x *= shut + (open.advance() - shut) * g;
-                }
-            }
+            let (mut openness, faded): (&[f32], [f32; CHUNK]);
+            openness = &current.openness(channel)[..len];
             self.openness = larger(self.openness, openness[len - 1]);
-            (self.shut_gain, self.open_gain, self.key_share) = (shut, open, key_share);
+            if let Some(Handover { elapsed, warm_up, fade }) = fading {
+                let (old, new) = (current.openness(channel), next.openness(channel));
+                faded = std::array::from_fn(|i| {
+                    lerp(old[i], new[i], (elapsed - warm_up + i) as f32 / fade as f32)
+                });
+                openness = &faded[..len];
+            }
+            let pairs = audio.iter_mut().zip(openness);
+            match steady {
+                Some((shut, open)) => pairs.for_each(|(x, g)| *x *= shut + (open - shut) * g),
+                None => pairs
+                    .zip(shut.iter().zip(&*open))
+                    .for_each(|((x, g), (shut, open))| *x *= shut + (open - shut) * g),
+            }
         }
         if let Some(handover) = &mut self.handover {
             handover.elapsed += len;

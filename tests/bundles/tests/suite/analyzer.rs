@@ -14,7 +14,12 @@ fn bits(audio: &Audio) -> Vec<u32> {
 #[test]
 fn audio_passes_bit_for_bit_under_any_automation_but_the_monitors() -> Result<()> {
     let (bundle, mut rng) = (bundle("Analyzer"), fastrand::Rng::with_seed(1));
-    let specs = bundle.manifest.specs.iter().enumerate().filter(|(_, spec)| spec.id != "monitor");
+    let specs = bundle
+        .manifest
+        .specs
+        .iter()
+        .enumerate()
+        .filter(|(_, spec)| spec.id != "monitor" && spec.is_automatable());
     for channels in [1, 2] {
         let mut input = recording("tabla", channels)?;
         input[0]

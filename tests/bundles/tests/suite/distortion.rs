@@ -70,7 +70,7 @@ fn the_sidechains_motion_roughens_the_input_and_a_still_one_does_not() -> Result
 fn no_jump_of_any_parameter_is_rougher_than_the_settings_that_it_passes() -> Result<()> {
     let (bundle, tone) = (bundle("Distortion"), sine(1, at(1.5), 100.0, 0.25));
     for (index, spec) in
-        bundle.manifest.specs.iter().enumerate().filter(|(_, s)| s.is_automatable())
+        bundle.manifest.specs.iter().enumerate().filter(|(_, s)| crate::is_own_automatable(s))
     {
         let roughness = |positions: &[(f64, f32)]| {
             let events: Vec<_> = positions

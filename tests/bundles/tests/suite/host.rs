@@ -15,9 +15,9 @@ fn music(channels: usize, seconds: f64) -> Audio {
     recording("tabla", channels).unwrap().iter().map(|c| c[..at(seconds)].to_vec()).collect()
 }
 
-/// Often at an end of the range.
+/// Often at an end of the range. No socket is opened, least of all at a random port.
 fn random_value(spec: &Spec, rng: &mut Rng) -> f32 {
-    spec.from_position(rng.f32() * 1.6 - 0.3)
+    if spec.role == Role::Link { spec.default } else { spec.from_position(rng.f32() * 1.6 - 0.3) }
 }
 
 pub fn random_values(bundle: &Bundle, rng: &mut Rng) -> Vec<f32> {
@@ -167,7 +167,8 @@ fn no_jump_of_any_parameter_clicks() {
         let mut worst = f32::MIN;
         for values in factory_values(bundle) {
             // A feature's range changes no sound, which the Analyzer's own tests show.
-            let may_click = |spec: &Spec| spec.is_automatable() && !spec.id.contains("_at_");
+            let may_click =
+                |spec: &Spec| crate::is_own_automatable(spec) && !spec.id.contains("_at_");
             for (index, spec) in
                 bundle.manifest.specs.iter().enumerate().filter(|(_, s)| may_click(s))
             {
@@ -401,7 +402,7 @@ fn every_parameters_text_parses_back_to_its_value() {
             assert_eq!(info.name, param.spec.name.as_bytes());
             assert_eq!(
                 info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
-                param.spec.role != Role::Latency
+                !matches!(param.spec.role, Role::Latency | Role::Setup | Role::Link)
             );
             assert_eq!(info.flags.contains(ParamInfoFlags::IS_BYPASS), param.spec.id == "bypass");
         }

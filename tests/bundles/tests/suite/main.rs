@@ -3,14 +3,18 @@
 
 mod analyze;
 mod analyzer;
+mod bus;
 mod cli;
 mod desk;
 mod distortion;
 mod gate;
 mod host;
+mod osc;
+mod routes;
 mod shifter;
 mod stored;
 mod synth;
+mod translator;
 mod vst3;
 mod window;
 
@@ -47,6 +51,11 @@ fn is_instrument(bundle: &Bundle) -> bool {
 /// The settings with which it sounds without notes.
 fn sounding(bundle: &Bundle) -> &'static [&'static str] {
     if is_instrument(bundle) { &["Drone=On"] } else { &[] }
+}
+
+/// Routes' own parameters change nothing until a route is in use, and have tests of their own.
+fn is_own_automatable(spec: &crossflux_params::Spec) -> bool {
+    spec.is_automatable() && !spec.id.starts_with("route_")
 }
 
 fn every_bundle() -> Vec<Bundle> {

@@ -105,8 +105,12 @@ fn it_stays_under_full_scale_with_no_offset_and_renders_the_same_twice() -> Resu
 fn no_jump_of_any_parameter_and_no_stolen_note_clicks() -> Result<()> {
     let bundle = bundle("Synth");
     let smooth = ["A=0", "B=0", "C=100", "Wave=Sine", "Drone=On", "Attack=5"];
-    for (index, spec) in
-        bundle.manifest.specs.iter().enumerate().filter(|(_, spec)| spec.id != "wave")
+    for (index, spec) in bundle
+        .manifest
+        .specs
+        .iter()
+        .enumerate()
+        .filter(|(_, spec)| spec.id != "wave" && crate::is_own_automatable(spec))
     {
         let mut player = Player::new(&bundle, 2, &smooth)?;
         // No higher than the measure allows a tone to go, and not into the limiter's saturation.

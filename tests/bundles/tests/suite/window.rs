@@ -15,7 +15,7 @@ static SCREEN: Mutex<()> = Mutex::new(());
 const PANEL: [u8; 3] = [0x1c, 0x20, 0x27];
 
 fn is_drawn(pixels: &[[u8; 3]]) -> bool {
-    pixels.iter().filter(|&&pixel| pixel == PANEL).count() > pixels.len() / 3
+    pixels.iter().filter(|&&pixel| pixel == PANEL).count() > pixels.len() / 5
 }
 
 /// Runs the host until `done`. Only a failing test waits to the end.

@@ -2,9 +2,11 @@ use super::button::{Button, frame};
 use crate::Controls;
 use crate::theme::text_width;
 use crossflux_params::{Alternative, Kind, Role, Spec};
-use egui::{Popup, Rect, Ui, vec2};
+use egui::{Popup, Rect, Response, Ui, vec2};
 
 const PADDING: f32 = 20.0;
+const MOST_ROWS: usize = 14;
+const COLUMN_WIDTH: f32 = 160.0;
 const INSET: f32 = 2.0;
 
 /// Short lists show all their entries, unless they are only for listening in.
@@ -20,7 +22,7 @@ fn menu_label(spec: &Spec, entry: &Alternative) -> String {
 }
 
 /// The width that `choice` needs.
-pub(crate) fn choice_width(ui: &Ui, spec: &Spec) -> f32 {
+pub fn choice_width(ui: &Ui, spec: &Spec) -> f32 {
     let width = |text: &str| (text_width(ui, text) + PADDING).ceil();
     match &spec.kind {
         Kind::Choice(list) if is_segmented(spec, list) => {
@@ -29,12 +31,40 @@ pub(crate) fn choice_width(ui: &Ui, spec: &Spec) -> f32 {
         Kind::Choice(list) => {
             list.iter().map(|e| width(&menu_label(spec, e))).fold(0.0, f32::max) + 8.0
         }
-        Kind::Switch | Kind::Number(_) => width(&spec.name),
+        Kind::Switch | Kind::Number(_) => width(&spec.label),
     }
 }
 
+/// The list that `button` opens, in columns if it is long. `each` gets every entry's response.
+pub fn list_popup(
+    button: &Response,
+    chosen: &mut usize,
+    names: impl Iterator<Item = String>,
+    mut each: impl FnMut(usize, &Response),
+) {
+    Popup::menu(button).width(button.rect.width()).show(|ui| {
+        let names: Vec<(usize, String)> = names.enumerate().collect();
+        let rows = names.len().div_ceil(names.len().div_ceil(MOST_ROWS).max(1)).max(1);
+        ui.horizontal_top(|ui| {
+            for column in names.chunks(rows) {
+                ui.with_layout(egui::Layout::top_down_justified(egui::Align::Min), |ui| {
+                    ui.set_width(if rows < names.len() {
+                        COLUMN_WIDTH
+                    } else {
+                        button.rect.width().max(120.0)
+                    });
+                    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+                    column
+                        .iter()
+                        .for_each(|(i, name)| each(*i, &ui.selectable_value(chosen, *i, name)));
+                });
+            }
+        });
+    });
+}
+
 /// A list or a switch.
-pub(crate) fn choice(ui: &Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
+pub fn choice(ui: &Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
     let (spec, current) = (controls.spec(index), controls.values()[index] as usize);
     let mut chosen = current;
     match &spec.kind {
@@ -63,16 +93,18 @@ pub(crate) fn choice(ui: &Ui, rect: Rect, controls: &mut Controls<'_>, index: us
             }
             let response = button.show(ui, rect);
             controls.explain(index, &response);
-            Popup::menu(&response).width(rect.width()).show(|ui| {
-                for (i, entry) in list.iter().enumerate() {
-                    let response = ui.selectable_value(&mut chosen, i, &entry.name);
-                    controls.explain(index, &response);
-                }
-            });
+            list_popup(
+                &response,
+                &mut chosen,
+                list.iter().map(|entry| entry.name.clone()),
+                |_, entry| controls.explain(index, entry),
+            );
         }
         Kind::Switch | Kind::Number(_) => {
-            let response =
-                Button::new(&spec.name).toggle(current == 1, controls.accent).show(ui, rect);
+            let response = Button::new(&spec.name)
+                .label(&spec.label)
+                .toggle(current == 1, controls.accent)
+                .show(ui, rect);
             controls.explain(index, &response);
             chosen = if response.clicked() { usize::from(current == 0) } else { current };
         }

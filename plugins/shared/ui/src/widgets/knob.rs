@@ -1,5 +1,5 @@
 use crate::Controls;
-use crate::theme::{self, BODY, DIM, LINE, SMALL, TEXT};
+use crate::theme::{self, BODY, DIM, LINE, MODULATION, SMALL, TEXT};
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align2, Color32, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response};
 use egui::{Sense, Shape, Stroke, TextEdit, Ui, UiBuilder, Vec2, pos2, vec2};
@@ -15,29 +15,17 @@ const POINTS_PER_NOTCH: f32 = 40.0;
 /// A knob over its name and value.
 pub(crate) fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
     let spec = controls.spec(index);
-    let response = ui.interact(rect, ui.scope_id().with(&spec.id), Sense::click_and_drag());
-    let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
-    controls.drag(index, &response, -response.drag_delta().y / TRAVEL);
-    nudge(ui, &response, controls, index);
-
-    let command = ui.input(|input| input.modifiers.command);
-    let (mut reset, mut type_in) =
-        (response.clicked() && command, response.double_clicked() && !command);
-    response.context_menu(|ui| {
-        reset |= ui.button(format!("Reset to {}", spec.format(spec.default))).clicked();
-        type_in |= ui.button("Type a value…").clicked();
-    });
-    if reset {
-        controls.set(index, spec.default);
-    }
-    controls.describe_slider(index, &response, &spec.name);
-
+    let (response, type_in) = edit(ui, rect, controls, index, |step| -step.y / TRAVEL);
     let value = controls.values()[index];
     let centre = pos2(rect.center().x, rect.top() + RADIUS + 4.0);
     let lit = response.hovered() || response.dragged() || response.has_focus();
     // A range on both sides of zero has its arc grow from there.
     let origin = if spec.bounds().1 > 0.0 { spec.to_position(0.0) } else { 0.0 };
     paint(ui, centre, [origin, spec.to_position(value)], controls.accent, lit);
+    if let Some([from, to, now]) = crate::modulation::span(controls, index) {
+        arc(ui, centre, RADIUS + 5.0, [from, to], Stroke::new(1.5, MODULATION));
+        ui.painter().circle_filled(centre + direction(now) * (RADIUS + 5.0), 3.2, MODULATION);
+    }
     let below = |points: f32| centre + vec2(0.0, RADIUS + points);
     theme::text(
         ui,
@@ -47,13 +35,74 @@ pub(crate) fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, index: 
         SMALL,
         if lit { TEXT } else { DIM },
     );
-    if type_in {
-        controls.edits.typing = Some((index, spec.format(value)));
-    }
     let field = Rect::from_center_size(below(25.0), vec2(rect.width().min(76.0), 20.0));
     if !text_field(ui, field, controls, index, type_in) {
         theme::text(ui, field.center(), Align2::CENTER_CENTER, &spec.format(value), BODY, TEXT);
     }
+}
+
+/// A value in a box, which is dragged, reset and typed like a knob. With `bar`, that shows its size.
+pub fn value_box(
+    ui: &mut Ui,
+    rect: Rect,
+    controls: &mut Controls<'_>,
+    index: usize,
+    bar: Option<Color32>,
+) {
+    let spec = controls.spec(index);
+    // A whole number moves by one every few points, however many it has.
+    let travel = if spec.is_stepped() { 4.0 * (spec.bounds().1 - spec.bounds().0) } else { TRAVEL };
+    let (response, type_in) = edit(ui, rect, controls, index, |step| (step.x - step.y) / travel);
+    let value = controls.values()[index];
+    super::button::frame(
+        ui,
+        rect,
+        response.hovered() || response.dragged() || response.has_focus(),
+    );
+    if let Some(colour) = bar {
+        let [a, b] = [0.0, value]
+            .map(|value| rect.shrink(2.0).lerp_inside([spec.to_position(value), 0.0]).x);
+        let filled = Rect::from_x_y_ranges(a.min(b)..=a.max(b), rect.shrink(2.0).y_range());
+        ui.painter().rect_filled(filled, 2.0, colour.gamma_multiply(0.35));
+    }
+    if !text_field(ui, rect.shrink2(vec2(2.0, 3.0)), controls, index, type_in) {
+        theme::text(ui, rect.center(), Align2::CENTER_CENTER, &spec.format(value), BODY, TEXT);
+    }
+}
+
+/// Every way to change a number. Also returns whether typing has just begun.
+fn edit(
+    ui: &Ui,
+    rect: Rect,
+    controls: &mut Controls<'_>,
+    index: usize,
+    travel: impl Fn(Vec2) -> f32,
+) -> (Response, bool) {
+    let spec = controls.spec(index);
+    let response = ui.interact(rect, ui.scope_id().with(&spec.id), Sense::click_and_drag());
+    let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
+    controls.drag(index, &response, travel(response.drag_delta()));
+    nudge(ui, &response, controls, index);
+
+    let command = ui.input(|input| input.modifiers.command);
+    let (mut reset, mut type_in) =
+        (response.clicked() && command, response.double_clicked() && !command);
+    // A menu of its own would close the one that it lies in.
+    if ui.layer_id().order != egui::Order::Foreground {
+        response.context_menu(|ui| {
+            reset |= ui.button(format!("Reset to {}", spec.format(spec.default))).clicked();
+            type_in |= ui.button("Type a value…").clicked();
+            crate::modulation::offer(ui, controls, index);
+        });
+    }
+    if reset {
+        controls.set(index, spec.default);
+    }
+    controls.describe_slider(index, &response, &spec.name);
+    if type_in {
+        controls.edits.typing = Some((index, spec.format(controls.values()[index])));
+    }
+    (response, type_in)
 }
 
 /// The wheel and the arrow keys.
@@ -122,22 +171,30 @@ fn text_field(
     true
 }
 
+fn direction(position: f32) -> Vec2 {
+    Vec2::angled(PI * (0.75 + 1.5 * position))
+}
+
+fn arc(ui: &Ui, centre: Pos2, radius: f32, [from, to]: [f32; 2], stroke: Stroke) {
+    let steps = ((to - from).abs() * 40.0).ceil().max(1.0);
+    let along = (0..=steps as usize).map(|i| egui::lerp(from..=to, i as f32 / steps));
+    if (to - from).abs() > 1e-3 {
+        ui.painter()
+            .add(Shape::line(along.map(|at| centre + direction(at) * radius).collect(), stroke));
+    }
+    for end in [from, to] {
+        ui.painter().circle_filled(
+            centre + direction(end) * radius,
+            stroke.width / 2.0,
+            stroke.color,
+        );
+    }
+}
+
 fn paint(ui: &Ui, centre: Pos2, [origin, position]: [f32; 2], accent: Color32, lit: bool) {
-    let direction = |position: f32| Vec2::angled(PI * (0.75 + 1.5 * position));
     let painter = ui.painter();
-    let arc = |from: f32, to: f32, colour: Color32| {
-        let steps = ((to - from).abs() * 40.0).ceil().max(1.0);
-        let along = (0..=steps as usize).map(|i| egui::lerp(from..=to, i as f32 / steps));
-        let points = along.map(|at| centre + direction(at) * RADIUS).collect();
-        if (to - from).abs() > 1e-3 {
-            painter.add(Shape::line(points, Stroke::new(3.5, colour)));
-        }
-        for end in [from, to] {
-            painter.circle_filled(centre + direction(end) * RADIUS, 1.75, colour);
-        }
-    };
-    arc(0.0, 1.0, LINE);
-    arc(origin, position, accent);
+    arc(ui, centre, RADIUS, [0.0, 1.0], Stroke::new(3.5, LINE));
+    arc(ui, centre, RADIUS, [origin, position], Stroke::new(3.5, accent));
     let cap =
         if lit { Color32::from_rgb(0x38, 0x3f, 0x4b) } else { Color32::from_rgb(0x29, 0x2e, 0x38) };
     painter.circle_filled(centre, RADIUS - 6.0, cap);

@@ -4,8 +4,13 @@ mod button;
 mod choice;
 mod handle;
 mod knob;
+mod popup;
+mod text_box;
 
 pub use button::{Button, Icon};
-pub(crate) use choice::{choice, choice_width};
+pub use choice::{choice, choice_width, list_popup};
 pub use handle::{handle, tag};
 pub(crate) use knob::knob;
+pub use knob::value_box;
+pub use popup::{labelled, popup, radio_lines};
+pub use text_box::text_box;

@@ -54,6 +54,7 @@ impl Module {
             processor: component.cast().unwrap(),
             controller: component.cast().unwrap(),
             component,
+            events: ComWrapper::new(Events(Mutex::default())),
         }
     }
 }
@@ -62,6 +63,7 @@ pub struct Instance {
     component: ComPtr<IComponent>,
     processor: ComPtr<IAudioProcessor>,
     controller: ComPtr<IEditController>,
+    events: ComWrapper<Events>,
 }
 
 impl Instance {
@@ -137,7 +139,7 @@ impl Instance {
             (0..).map_while(|i| self.parameter(i)).find(|(title, _)| title == name).unwrap().1
         };
         let change = change.map(|(name, position)| Point(id(name), position));
-        let processor = &self.processor;
+        let (processor, events) = (&self.processor, &self.events);
         let audio_thread = move || {
             let mut samples = [buses, &[vec![0.0; buses[0].len()]]].concat();
             let mut pointers: Vec<*mut f32> =
@@ -156,6 +158,7 @@ impl Instance {
                 numOutputs: 1,
                 inputs: inputs.as_mut_ptr(),
                 outputs: output.as_mut_ptr(),
+                outputEvents: events.as_com_ref().unwrap().as_ptr(),
                 inputParameterChanges: changes.as_com_ref().unwrap().as_ptr(),
                 ..call!(std::mem::zeroed())
             };
@@ -163,6 +166,34 @@ impl Instance {
             samples.pop().unwrap()
         };
         std::thread::scope(|scope| scope.spawn(audio_thread).join().unwrap())
+    }
+
+    /// The controllers that it has sent since this was last asked, with their values.
+    pub fn take_controllers(&self) -> Vec<(u8, i8)> {
+        std::mem::take(&mut self.events.0.lock().unwrap())
+    }
+}
+
+struct Events(Mutex<Vec<(u8, i8)>>);
+
+impl Class for Events {
+    type Interfaces = (IEventList,);
+}
+
+impl IEventListTrait for Events {
+    unsafe fn getEventCount(&self) -> i32 {
+        0
+    }
+    unsafe fn getEvent(&self, _: i32, _: *mut Event) -> tresult {
+        kResultFalse
+    }
+    unsafe fn addEvent(&self, event: *mut Event) -> tresult {
+        let event = call!(*event);
+        if u32::from(event.r#type) == Event_::EventTypes_::kLegacyMIDICCOutEvent {
+            let sent = call!(event.__field0.midiCCOut);
+            self.0.lock().unwrap().push((sent.controlNumber, sent.value));
+        }
+        kResultOk
     }
 }
 

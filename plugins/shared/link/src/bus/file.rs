@@ -1,0 +1,90 @@
+use super::{SLOTS, Slot};
+use memmap2::MmapRaw;
+use std::fs::OpenOptions;
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+/// A new layout gets a new name, so that two versions never meet in one file.
+const NAME: &str = "bus-1";
+const MARK: u64 = u64::from_le_bytes(*b"Crossfl1");
+
+#[repr(C)]
+struct Layout {
+    mark: AtomicU64,
+    slots: [Slot; SLOTS],
+}
+
+/// In the user's own folder; in memory where the system has such a one. `CROSSFLUX_BUS` is the name of
+/// another bus there, or the absolute path of a file.
+pub fn default_path() -> Option<PathBuf> {
+    let chosen = PathBuf::from(std::env::var_os("CROSSFLUX_BUS").unwrap_or_default());
+    if chosen.is_absolute() {
+        return Some(chosen);
+    }
+    let mut name = NAME.to_owned();
+    if chosen != Path::new("") {
+        // In hexadecimal, so that no name can lead out of the folder.
+        name.push('-');
+        name.extend(chosen.as_os_str().as_encoded_bytes().iter().map(|byte| format!("{byte:02x}")));
+    }
+    Some(dirs::runtime_dir().or_else(dirs::cache_dir)?.join("Crossflux").join(name))
+}
+
+/// The mapped file.
+pub struct Bus {
+    map: MmapRaw,
+    path: PathBuf,
+    /// It held something else when it was opened.
+    pub was_damaged: bool,
+}
+
+/// Writes the whole file before it gets its name, so that no page of it can be missing later.
+fn create(path: &Path) -> io::Result<()> {
+    let folder = path.parent().ok_or(ErrorKind::InvalidInput)?;
+    std::fs::create_dir_all(folder)?;
+    // Only its owner can read a temporary file.
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    file.write_all(&MARK.to_ne_bytes())?;
+    let zeros = io::repeat(0).take((size_of::<Layout>() - size_of::<u64>()) as u64);
+    io::copy(&mut io::BufReader::with_capacity(1 << 18, zeros), &mut file)?;
+    match file.persist_noclobber(path) {
+        Err(_) if path.exists() => Ok(()),
+        other => other.map(drop).map_err(|failure| failure.error),
+    }
+}
+
+impl Bus {
+    /// Makes the file if there is none. The plugins of one bundle share a mapping.
+    pub fn open(path: &Path) -> io::Result<Arc<Self>> {
+        static LAST: Mutex<Weak<Bus>> = Mutex::new(Weak::new());
+        let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
+        if !path.exists() {
+            create(path)?;
+        } else if let Some(bus) = last.upgrade().filter(|bus| bus.path == path) {
+            return Ok(bus);
+        }
+        let file = OpenOptions::new().read(true).write(true).open(path)?;
+        if file.metadata()?.len() != size_of::<Layout>() as u64 {
+            return Err(io::Error::other("it has the wrong size; delete it"));
+        }
+        let mut bus =
+            Self { map: MmapRaw::map_raw(&file)?, path: path.to_owned(), was_damaged: false };
+        bus.was_damaged = bus.layout().mark.swap(MARK, Relaxed) != MARK;
+        bus.layout().slots.iter().for_each(|slot| slot.touch(false));
+        let bus = Arc::new(bus);
+        *last = Arc::downgrade(&bus);
+        Ok(bus)
+    }
+
+    fn layout(&self) -> &Layout {
+        // SAFETY: the mapping is page-aligned, as long as a `Layout`, and lives as long as `self`. A
+        // `Layout` is atomics only, so any bytes are one, and others may change them at any time.
+        unsafe { &*self.map.as_ptr().cast() }
+    }
+
+    pub fn slot(&self, index: usize) -> &Slot {
+        &self.layout().slots[index % SLOTS]
+    }
+}

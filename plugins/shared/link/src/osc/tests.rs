@@ -1,0 +1,128 @@
+use super::inbox::Decoder;
+use super::outbox::Encoder;
+use super::*;
+use crate::{Packet, WIDTH, word_of};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rosc::{OscBundle, OscMessage, OscPacket, OscType};
+use shared_dsp::features::{Feature as F, Frame};
+use std::time::{Duration, Instant};
+
+fn message(address: &str, values: &[f32]) -> OscPacket {
+    OscPacket::Message(OscMessage {
+        addr: address.into(),
+        args: values.iter().map(|&x| OscType::Float(x)).collect(),
+    })
+}
+
+fn bytes(packet: &OscPacket) -> Vec<u8> {
+    rosc::encoder::encode(packet).unwrap()
+}
+
+fn words(inbox: &Inbox) -> Vec<f32> {
+    (0..CHANNELS * WIDTH).map(|i| inbox.word(i / WIDTH, i % WIDTH)).collect()
+}
+
+#[test]
+fn the_toolkits_values_are_clamped_and_a_trigger_counts_on_its_rise() {
+    let (inbox, mut decoder, now) = (Inbox::default(), Decoder::default(), Instant::now());
+    let mut paper = [0.25; 17];
+    for (rms, trigger) in [(7.0, 1.0), (f32::NEG_INFINITY, 1.0), (f32::NAN, 0.0), (f32::NAN, 1.0)] {
+        (paper[0], paper[11], paper[16]) = (rms, trigger, 220.0);
+        decoder.take(&bytes(&message("/analysis2", &paper)), &inbox, now);
+    }
+    let read = || {
+        [F::Rms as usize, F::Centroid as usize, F::Onset as usize, word_of(F::PitchHz, true)]
+            .map(|i| inbox.word(1, i))
+    };
+    assert_eq!(read(), [1.0, 0.25, 2.0, 220.0]);
+    // A stream that stops is gone, and a slider is not.
+    decoder.take(&bytes(&message("/crossflux/1/flux", &[0.5])), &inbox, now);
+    decoder.expire(&inbox, now + Duration::from_secs(2));
+    assert_eq!((read(), inbox.word(0, F::Flux as usize)), ([0.0, 0.0, 2.0, 0.0], 0.5));
+}
+
+#[test]
+fn every_dialect_is_sent_at_its_scale_and_no_quick_trigger_is_lost() {
+    for (dialect, centroid) in [
+        (Dialect::Crossflux, 0.7),
+        (Dialect::Paper, 0.25),
+        (Dialect::Interprocessing, 0.3125),
+        (Dialect::Featexmod, 0.7),
+    ] {
+        let (outbox, inbox, mut encoder, mut decoder) =
+            (Outbox::default(), Inbox::default(), Encoder::default(), Decoder::default());
+        let target = FeatureTarget {
+            host: String::new(),
+            ports: 0..=0,
+            dialect,
+            channel: 4,
+            pitch_range_hz: [100.0, 500.0],
+        };
+        let (mut frame, mut packet, start) = (Frame::default(), Packet::EMPTY, Instant::now());
+        (frame[F::Centroid], frame[F::PitchHz]) = (3000.0, 200.0);
+        for step in 0..40 {
+            frame[F::AmpTransient] = f32::from([3, 6, 30].contains(&step));
+            F::ALL.iter().for_each(|&feature| packet.take(&frame, feature, |_| 0.7));
+            outbox.put_features(&packet, &frame, 48_000.0);
+            let now = start + Duration::from_millis(10 * step);
+            decoder.take(&bytes(&encoder.encode(&outbox, &target, now)), &inbox, now);
+        }
+        assert_eq!(
+            [F::Centroid, F::AmpTransient].map(|f| inbox.word(3, f as usize)),
+            [centroid, 3.0],
+            "{dialect:?}"
+        );
+        assert_eq!(
+            inbox.word(3, WIDTH - 1),
+            if dialect == Dialect::Featexmod { 0.0 } else { 200.0 }
+        );
+    }
+}
+
+#[test]
+fn deep_nesting_oversized_packets_and_other_channels_are_dropped() {
+    let nest = |depth: usize, content: Vec<OscPacket>| {
+        (0..depth)
+            .fold(content, |content, _| {
+                vec![OscPacket::Bundle(OscBundle { timetag: (0, 1).into(), content })]
+            })
+            .remove(0)
+    };
+    let rms = || message("/crossflux/1/rms", &[0.5]);
+    for (packet, taken) in [
+        (nest(4, vec![rms()]), true),
+        (nest(5, vec![rms()]), false),
+        (nest(100, vec![rms()]), false),
+        (nest(1, vec![rms(); 99]), false),
+        (message("/crossflux/0/rms", &[0.5]), false),
+        (message("/analysis5", &[0.5; 17]), false),
+        (message("/analysis1", &[0.5; 23]), false),
+    ] {
+        let inbox = Inbox::default();
+        Decoder::default().take(&bytes(&packet), &inbox, Instant::now());
+        assert_eq!(words(&inbox).iter().any(|&word| word != 0.0), taken);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn no_damage_to_a_packet_puts_a_value_out_of_range(
+        values in prop::collection::vec(prop::num::f32::ANY, 23), kind in 0..4usize, len in 0..400usize,
+        edits in prop::collection::vec((any::<prop::sample::Index>(), prop_oneof![any::<u8>(), Just(b'['), Just(b']'), Just(b'b'), Just(0xff)]), 0..6),
+    ) {
+        let content = vec![message("/crossflux/2/pitch_hz", &values[..1]), message("/analysis3", &values[..19])];
+        let bundle = OscPacket::Bundle(OscBundle { timetag: (0, 1).into(), content });
+        let mut datagram = bytes(&[message("/analysis1", &values[..17]), message("/analysis_a_4", &values), bundle.clone(), bundle][kind]);
+        edits.iter().for_each(|(place, byte)| *place.get_mut(&mut datagram) = *byte);
+        datagram.truncate(len);
+        let inbox = Inbox::default();
+        Decoder::default().take(&datagram, &inbox, Instant::now());
+        for (i, word) in words(&inbox).into_iter().enumerate() {
+            let most = if i % WIDTH == WIDTH - 1 { 5000.0 } else { 1.0 };
+            prop_assert!((0.0..=most).contains(&word));
+        }
+    }
+}

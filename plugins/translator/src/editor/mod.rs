@@ -1,0 +1,94 @@
+//! The Translator's part of its editor.
+
+mod card;
+#[cfg(test)]
+mod tests;
+
+use crate::params::TranslatorParams;
+use crossflux_link::osc::OUTPUTS;
+use crossflux_params::Common;
+use crossflux_ui::theme::{self, DIM, GAP, SMALL};
+use crossflux_ui::{Controls, Frame, Group, HISTORY_S, View};
+use egui::{Align2, Color32, Pos2, Rect, Ui, vec2};
+use std::collections::VecDeque;
+
+const SPAN_S: f32 = HISTORY_S;
+const COLUMN_S: f32 = 0.02;
+
+/// Each output's greatest value in each `COLUMN_S`, newest first.
+#[derive(Default)]
+struct History {
+    columns: VecDeque<[f32; OUTPUTS]>,
+    growing: [f32; OUTPUTS],
+    filled_s: f32,
+}
+
+impl History {
+    fn push(&mut self, frame: &Frame<[f32; OUTPUTS]>) {
+        self.growing = std::array::from_fn(|i| self.growing[i].max(frame.reading[i]));
+        self.filled_s += frame.duration_s;
+        if self.filled_s >= COLUMN_S {
+            self.filled_s -= COLUMN_S;
+            self.columns.push_front(std::mem::take(&mut self.growing));
+            self.columns.truncate((SPAN_S / COLUMN_S) as usize + 1);
+        }
+    }
+
+    fn timed(&self) -> impl Iterator<Item = (f32, &[f32; OUTPUTS])> {
+        (0..).zip(&self.columns).map(|(age, values)| (age as f32 * -COLUMN_S, values))
+    }
+}
+
+pub struct TranslatorView {
+    params: TranslatorParams,
+    history: History,
+}
+
+impl View for TranslatorView {
+    type Params = TranslatorParams;
+    type Reading = [f32; OUTPUTS];
+
+    const NAME: &'static str = "Translator";
+    const ACCENT: Color32 = Color32::from_rgb(0xf0, 0xd0, 0x78);
+    const SIZE: [f32; 2] = [1080.0, 680.0];
+
+    fn new(params: TranslatorParams, _: Common) -> Self {
+        Self { params, history: History::default() }
+    }
+
+    fn feed(&mut self, frame: &Frame<[f32; OUTPUTS]>, paused: bool) {
+        if !paused {
+            self.history.push(frame);
+        }
+    }
+
+    fn display(&mut self, ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>) -> Pos2 {
+        let (head, grid) = rect.split_top_bottom_at_y(rect.top() + 28.0);
+        let advice = "Each output over the last 4 s, from 0 to 100 %. Right-click an Out knob to give it a route.";
+        theme::text(ui, head.left_top() + vec2(2.0, 11.0), Align2::LEFT_CENTER, advice, SMALL, DIM);
+        let pitch = (grid.size() + vec2(GAP, GAP)) / vec2(4.0, 2.0);
+        for index in 0..OUTPUTS {
+            let corner = grid.min + pitch * vec2((index % 4) as f32, (index / 4) as f32);
+            card::show(
+                ui,
+                Rect::from_min_size(corner.round(), (pitch - vec2(GAP, GAP)).round()),
+                self,
+                index,
+                controls,
+            );
+        }
+        if let only @ 1.0.. = self.params.only.get(controls.values()) {
+            controls.warn(&format!(
+                "Only Out {only} is sent. Click its Only again once the host has learnt it."
+            ));
+        }
+        head.right_top()
+    }
+
+    fn groups(&self, _: &Controls<'_>) -> Vec<Group> {
+        vec![
+            Group::new("Outputs", 8.0, &[], &self.params.outputs.map(|output| output.value.index)),
+            Group::new("Send", 1.3, &[], &[self.params.rate.index]),
+        ]
+    }
+}

@@ -1,0 +1,109 @@
+//! Also the tests of the modulation panel, which every plugin with routes shares.
+
+use super::*;
+use crate::TranslatorPlugin;
+use crossflux_link::{Service, Wants};
+use crossflux_params::Manifest;
+use crossflux_shell::Declaration;
+use crossflux_ui::Host;
+use crossflux_ui::testing::Rig;
+use egui::{Event, Key};
+use egui_kittest::kittest::Queryable;
+
+fn open() -> (Rig<TranslatorView>, Manifest, tempfile::TempDir) {
+    let Declaration { manifest, params, common, routes } = Declaration::<TranslatorPlugin>::new();
+    let folder = tempfile::tempdir().unwrap();
+    (
+        Rig::new(
+            TranslatorView::new(params, common),
+            manifest.clone(),
+            common,
+            routes,
+            folder.path(),
+        ),
+        manifest,
+        folder,
+    )
+}
+
+fn shown<const N: usize>(
+    rig: &Rig<TranslatorView>,
+    manifest: &Manifest,
+    names: [&str; N],
+) -> [String; N] {
+    names
+        .map(|name| manifest.find(name).unwrap())
+        .map(|index| manifest.specs[index].format(rig.host.value(index)))
+}
+
+#[test]
+fn a_knobs_menu_lists_a_bus_by_its_name_and_makes_a_route_that_leaves_the_knob_alone() {
+    let (mut rig, manifest, folder) = open();
+    let wants = || {
+        let mut wants = Wants::default();
+        wants.sends = Some((2, "Drums <b>".to_owned()));
+        wants
+    };
+    let sender =
+        Service::new(crossflux_link::Link::new(Some(folder.path().join("bus"))), wants, || {});
+    sender.update();
+    rig.right_click("Out 2");
+    let entry = rig.harness.get_by_label_contains("Bus 3 · Drums <b>").rect().center();
+    rig.send(Event::PointerMoved(entry));
+    rig.harness.run_steps(3);
+    rig.click("Centroid");
+    let names = ["Route 1 Source", "Route 1 Feature", "Route 1 Target", "Out 2"];
+    assert_eq!(shown(&rig, &manifest, names), ["Bus 3", "Centroid", "Out 2", "0.0 %"]);
+    rig.host.take();
+
+    rig.drag("Route 1 Depth", vec2(-100.0, 0.0));
+    assert_eq!(rig.host.one_gesture(manifest.find("Route 1 Depth").unwrap()).last(), Some(&-50.0));
+    sender.close();
+    rig.send(Event::PointerGone);
+    rig.harness.run_steps(3);
+    assert!(rig.shows("nothing sends on Bus 3"));
+    rig.click("Remove route 1");
+    assert!(
+        (0..manifest.specs.len())
+            .all(|index| rig.host.value(index) == manifest.specs[index].default)
+    );
+    assert!(!rig.shows("Route 1 Depth"));
+}
+
+#[test]
+fn the_panel_adds_routes_and_calibrates_one_on_sound_only() {
+    let (mut rig, manifest, folder) = open();
+    rig.click("Modulation");
+    rig.click("Add a route");
+    rig.click("Route 2 Target");
+    rig.harness.get_by_role_and_label(egui::Role::Button, "Out 5").click();
+    rig.click("More of route 2");
+    rig.click("Sample and hold");
+    rig.click("Calibrate");
+    for frame in 0..600 {
+        let value = if frame % 2 == 0 { f32::NAN } else { 0.2 + (frame % 100) as f32 / 1000.0 };
+        rig.host.link().meters[1].feature.set(value);
+        rig.harness.step();
+    }
+    let [low, high, target, combine] = shown(
+        &rig,
+        &manifest,
+        ["Route 2 Low", "Route 2 High", "Route 2 Target", "Route 2 Combine"],
+    );
+    assert!(low.starts_with("+20.") && high.starts_with("+29."), "{low} to {high}");
+    assert_eq!([target, combine], ["Out 5", "Sample and hold"]);
+    assert!(!folder.path().join("bus").exists());
+}
+
+#[test]
+fn an_address_takes_effect_when_it_is_whole_and_only_is_one_click() {
+    let (mut rig, manifest, _folder) = open();
+    rig.click("Out 3 settings");
+    rig.click("Out 3 Address");
+    rig.send(Event::Text("/tra".to_owned()));
+    assert!(rig.host.link().texts().is_empty());
+    rig.type_text("/track/1/volume", Key::Enter);
+    assert_eq!(rig.host.link().text("out_3_address", ""), "/track/1/volume");
+    rig.click("Send only Out 8");
+    assert_eq!(shown(&rig, &manifest, ["Only"]), ["8"]);
+}

@@ -1,0 +1,109 @@
+//! The Translator's MIDI.
+
+use crate::bundle;
+use crate::host::factory_values;
+use crate::vst3::{self, host::Module};
+use anyhow::Result;
+use crossflux_cli::host::Event;
+use crossflux_testkit::audio::*;
+use crossflux_testkit::player::{Events, Player};
+
+/// What it sends over silence, for changes at their samples.
+fn sent(settings: &[&str], changes: &[(usize, &str, &str)]) -> Events {
+    let mut player = Player::new(&bundle("Translator"), 1, settings).unwrap();
+    let events: Events =
+        changes.iter().map(|&(at, name, text)| (at, player.event(name, text).unwrap())).collect();
+    player.play_in_blocks(&generate(1, 20_000, |_| 0.0), None, &events, || 4096).unwrap().1
+}
+
+#[test]
+fn each_kind_goes_out_at_its_sample_on_change_and_no_faster_than_the_rate() {
+    let midi = |at, bytes| (at, Event::Midi(bytes));
+    assert_eq!(sent(&[], &[]), []);
+    let changes = [
+        (100, "Out 1", "50"),
+        (200, "Out 1", "70"),
+        (300, "Out 1", "100"),
+        (5000, "Out 1", "99.9"),
+        (6000, "Out 1", "0"),
+    ];
+    assert_eq!(
+        sent(&[], &changes),
+        [midi(100, [0xb0, 20, 64]), midi(541, [0xb0, 20, 127]), midi(6000, [0xb0, 20, 0])]
+    );
+    let kinds =
+        ["Out 2 Type=CC 14-bit", "Out 2 Channel=3", "Out 2 Number=7", "Out 3 Type=Pitch bend"];
+    let changes = [(7, "Out 2", "25"), (9, "Out 3", "50"), (999, "Out 3", "100")];
+    let expected = [
+        midi(7, [0xb2, 7, 32]),
+        midi(7, [0xb2, 39, 0]),
+        midi(9, [0xe0, 0, 64]),
+        midi(999, [0xe0, 127, 127]),
+    ];
+    assert_eq!(sent(&kinds, &changes), expected);
+}
+
+#[test]
+fn only_sends_one_output_again_and_again() {
+    let events = sent(&["Out 1=50", "Only=4"], &[]);
+    assert_eq!(events, [0, 4410, 8820, 13_230, 17_640].map(|at| (at, Event::Midi([0xb0, 23, 0]))));
+}
+
+#[test]
+fn no_change_leaves_a_note_hanging() -> Result<()> {
+    let note = ["Out 1 Type=Note", "Out 1 Number=60", "Out 1=75"];
+    for (name, text) in [("Out 1", "39"), ("Out 1 Type", "Off"), ("Only", "2"), ("Bypass", "On")] {
+        let notes: Events = sent(&note, &[(999, name, text)])
+            .into_iter()
+            .filter(|(_, e)| !matches!(e, Event::Midi(_)))
+            .collect();
+        assert_eq!(notes, [(0, Event::NoteOn(60, 0.75)), (999, Event::NoteOff(60))], "{name}");
+    }
+    assert_eq!(
+        sent(&note, &[(999, "Out 1", "45"), (2000, "Out 1 Number", "62")])[1..],
+        [(2000, Event::NoteOff(60))]
+    );
+    let melody = sent(
+        &["Out 1 Type=Melody", "Out 1 Number=48", "Out 1=50"],
+        &[(900, "Out 1", "52.5"), (1800, "Out 1", "100")],
+    );
+    assert_eq!(
+        melody,
+        [(0, Event::NoteOn(60, 0.8)), (1800, Event::NoteOff(60)), (1800, Event::NoteOn(72, 0.8))]
+    );
+
+    let (mut player, silence) =
+        (Player::new(&bundle("Translator"), 1, &note)?, generate(1, 64, |_| 0.0));
+    player.play(&silence, None, &[])?;
+    let mut player = Player::activate(player.deactivate(), RATE, 1)?;
+    assert_eq!(player.play_in_blocks(&silence, None, &[], || 64)?.1[0], (0, Event::NoteOff(60)));
+    Ok(())
+}
+
+#[test]
+fn every_preset_sends_something_for_real_audio_which_passes_untouched() -> Result<()> {
+    let (bundle, input) = (bundle("Translator"), recording("tabla", 2)?);
+    for (i, values) in factory_values(&bundle).iter().enumerate().skip(1) {
+        let (output, events) = Player::with_values(&bundle, 2, values)?.play_in_blocks(
+            &input,
+            Some(&input),
+            &[],
+            || 512,
+        )?;
+        assert!(output == input && events.len() > 10, "preset {i}: {} events", events.len());
+    }
+    Ok(())
+}
+
+#[test]
+fn a_vst3_host_receives_its_controllers() {
+    let instance = vst3::started(&Module::load("Crossflux Translator"));
+    for value in 1..=127 {
+        instance.process(
+            &[vec![0.0; 512], vec![0.0; 512]],
+            2,
+            Some(("Out 2", f64::from(value) / 127.0)),
+        );
+        assert_eq!(instance.take_controllers(), [(21, value)]);
+    }
+}
