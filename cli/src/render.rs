@@ -21,7 +21,7 @@ const BLOCK: usize = 4096;
 pub struct Render {
     /// A WAV, AIFF, FLAC, Ogg Vorbis or MP3 file, mono or stereo
     pub input: PathBuf,
-    /// The 32-bit float WAV to write, as long as the input
+    /// The 32-bit float WAV to write, as long as the input and any --tail
     pub output: PathBuf,
     /// A preset's name or file, applied before --set
     #[arg(long, value_name = "NAME|FILE")]
@@ -39,6 +39,12 @@ pub struct Render {
     /// the rows of a CSV file, as in "Mix=fade.csv"; may be repeated
     #[arg(long, value_name = "NAME=POINTS")]
     pub automate: Vec<String>,
+    /// The song's tempo, which is 120 by default; the file starts on a beat
+    #[arg(long, value_name = "BPM")]
+    pub tempo: Option<f64>,
+    /// Goes on for this long after the input has ended, for echoes and reverb
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0)]
+    pub tail: f64,
 }
 
 impl Render {
@@ -47,6 +53,9 @@ impl Render {
     }
 
     pub fn run(&self, bundle: &Bundle) -> Result<()> {
+        let in_range = self.tempo.is_none_or(|bpm| (10.0..=1000.0).contains(&bpm));
+        ensure!(in_range, "--tempo takes 10 to 1000 beats a minute");
+        ensure!((0.0..=3600.0).contains(&self.tail), "--tail takes 0 to 3600 seconds");
         let mut input = AudioReader::open(&self.input)?;
         let mut sidechain = self.sidechain.as_deref().map(AudioReader::open).transpose()?;
         let channels = self.check_files(&input, sidechain.as_ref())?;
@@ -59,6 +68,7 @@ impl Render {
         plugin.go_offline()?;
         let mut buses = BusTrack::open_all(&self.bus, bundle, BLOCK)?;
         let mut processor = plugin.activate(input.sample_rate.into(), channels, BLOCK)?;
+        processor.bpm = self.tempo.unwrap_or(processor.bpm);
         let latency = plugin.latency()? as u64;
 
         let unwritable = || format!("cannot write {}", self.output.display());
@@ -67,7 +77,8 @@ impl Render {
         let progress = progress_bar(input.frames)?;
         let (mut audio, mut key) =
             (vec![vec![0.0; BLOCK]; channels], vec![vec![0.0; BLOCK]; channels]);
-        let (mut position, mut length, mut events) = (0, 0, Vec::new());
+        let mut length = (self.tail * f64::from(input.sample_rate)).round() as u64;
+        let (mut position, mut events) = (0, Vec::new());
         loop {
             length += input.read(&mut audio)? as u64;
             let end = position + BLOCK as u64;

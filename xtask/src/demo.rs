@@ -96,6 +96,26 @@ const EXAMPLES: &[Example] = &[
             render.set = hits.split(';').chain(rest.split(';')).map(String::from).collect();
         },
     },
+    Example {
+        plugin: "Rack",
+        file: "string",
+        title: "Rack: a guitar on the sidechain tunes a string, and the drums pluck it",
+        recording: "drums",
+        adjust: |render| {
+            render.preset = Some("Sympathetic string".into());
+            render.sidechain = Some(recording_path("guitar"));
+        },
+    },
+    Example {
+        plugin: "Rack",
+        file: "brightness",
+        title: "Rack: the drums' brightness moves a filter on a drone",
+        recording: "drone",
+        adjust: |render| {
+            render.preset = Some("Borrowed brightness".into());
+            render.sidechain = Some(recording_path("drums"));
+        },
+    },
 ];
 
 pub fn run(workspace: &Workspace) -> Result<()> {

@@ -1,6 +1,7 @@
 use super::ClapParam;
 use super::callbacks::Handlers;
 use anyhow::{Result, anyhow};
+use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::Match;
 use clack_host::events::event_types::{
     MidiEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags,
@@ -10,8 +11,6 @@ use clack_host::prelude::*;
 use clack_host::utils::{BeatTime, SecondsTime};
 use std::ops::Range;
 use std::sync::Arc;
-
-const TEMPO: f64 = 120.0;
 
 /// Something sent to or from a plugin along with its audio.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,7 +70,7 @@ impl Event {
     }
 }
 
-fn transport(position: Option<i64>, sample_rate: f64) -> TransportEvent {
+fn transport(position: Option<i64>, bpm: f64, sample_rate: f64) -> TransportEvent {
     let playing =
         if position.is_some() { TransportFlags::IS_PLAYING } else { TransportFlags::empty() };
     let (beats, seconds) = (BeatTime::from_int(0), SecondsTime::from_int(0));
@@ -80,7 +79,7 @@ fn transport(position: Option<i64>, sample_rate: f64) -> TransportEvent {
         flags: playing | TransportFlags::HAS_SECONDS_TIMELINE | TransportFlags::HAS_TEMPO,
         song_pos_beats: beats,
         song_pos_seconds: SecondsTime::from_float(position.unwrap_or(0) as f64 / sample_rate),
-        tempo: TEMPO,
+        tempo: bpm,
         tempo_inc: 0.0,
         loop_start_beats: beats,
         loop_end_beats: beats,
@@ -101,6 +100,7 @@ pub struct Processor {
     has_main: bool,
     /// The song position of the next block in samples, which moves on by itself; `None` while stopped.
     pub position: Option<i64>,
+    pub bpm: f64,
     sample_rate: f64,
     ports: [AudioPorts; 2],
     /// Copies of the main input and of the sidechain.
@@ -122,6 +122,7 @@ impl Processor {
             params,
             has_main,
             position: Some(0),
+            bpm: 120.0,
             sample_rate,
             ports: [2, 1].map(|ports| AudioPorts::with_capacity(ports * channels, ports)),
             inputs: std::array::from_fn(|_| vec![vec![0.0; max_block]; channels]),
@@ -131,6 +132,15 @@ impl Processor {
 
     pub(super) fn stop(self) -> StoppedPluginAudioProcessor<Handlers> {
         self.started.stop_processing()
+    }
+
+    /// In samples, as of the last block; `None` if it has no end.
+    pub fn tail(&mut self) -> Option<u32> {
+        let handle = self.started.plugin_handle();
+        match handle.get_extension::<PluginTail>()?.get(&handle) {
+            TailLength::Finite(samples) => Some(samples),
+            TailLength::Infinite => None,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -170,7 +180,7 @@ impl Processor {
             AudioPortBufferType::f32_output_only(audio.iter_mut().map(|c| &mut c[block.clone()]));
         let mut outputs =
             output_ports.with_output_buffers([AudioPortBuffer { channels, latency: 0 }]);
-        let transport = transport(self.position, self.sample_rate);
+        let transport = transport(self.position, self.bpm, self.sample_rate);
         self.position = self.position.map(|position| position + len as i64);
         self.started.process(
             &inputs,

@@ -2,5 +2,6 @@
 
 pub mod distortion;
 pub mod gate;
+pub mod rack;
 pub mod shifter;
 pub mod synth;

@@ -88,7 +88,7 @@ impl Ramp {
 }
 
 /// A value over `LEN` samples, from that of the sample before them to that of their last.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Sweep<const LEN: usize> {
     pub from: f32,
     pub to: f32,
@@ -103,6 +103,11 @@ impl<const LEN: usize> Sweep<LEN> {
     #[inline(always)]
     pub fn steady(self) -> Option<f32> {
         (self.from == self.to).then_some(self.to)
+    }
+
+    /// Becomes the next frame's, which ends on `to`; or with `jump` is there throughout.
+    pub fn move_to(&mut self, to: f32, jump: bool) {
+        *self = Self { from: if jump { to } else { self.to }, to };
     }
 
     pub fn map(self, change: impl Fn(f32) -> f32) -> Self {

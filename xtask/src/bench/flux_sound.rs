@@ -42,9 +42,8 @@ pub fn synth(workspace: &Workspace) -> Result<()> {
     let mut cases = vec![LevelGate::case()];
     for (block, keys) in [(512, &[48, 55, 64, 71][..]), (64, &[48, 55, 64, 71]), (512, &[])] {
         let notes = keys.iter().map(|&key| Event::NoteOn(key, 0.8)).collect();
-        let mut case = Case::after_events(&bundle, block, &[], &input, notes)?;
-        case.name = format!("Bundle, {} voices", keys.len());
-        cases.push(case);
+        let case = Case::after_events(&bundle, block, &[], &input, notes)?;
+        cases.push(case.named(&format!("Bundle, {} voices", keys.len())));
     }
     compare("Synth", cases, &input)
 }

@@ -4,6 +4,7 @@ mod analyzer;
 mod flux_sound;
 mod gate;
 mod level_gate;
+mod rack;
 mod routes;
 mod shifter;
 mod timing;
@@ -19,6 +20,7 @@ pub enum Subject {
     Shifter,
     Distortion,
     Synth,
+    Rack,
     Routes,
 }
 
@@ -31,6 +33,7 @@ pub fn run(workspace: &Workspace, only: Option<Subject>) -> Result<()> {
         Subject::Shifter => shifter::run(workspace),
         Subject::Distortion => flux_sound::distortion(workspace),
         Subject::Synth => flux_sound::synth(workspace),
+        Subject::Rack => rack::run(workspace),
         Subject::Routes => routes::run(workspace),
     })
 }

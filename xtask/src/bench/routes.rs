@@ -58,8 +58,8 @@ pub fn run(workspace: &Workspace) -> Result<()> {
             })
         }));
     }
-    let mut sending = Case::bundle(&analyzer, 512, &["Send=Bus 9"], input)?;
-    sending.name = "An Analyzer that sends".into();
-    cases.push(sending);
+    cases.push(
+        Case::bundle(&analyzer, 512, &["Send=Bus 9"], input)?.named("An Analyzer that sends"),
+    );
     compare("Routes", cases, input)
 }

@@ -14,7 +14,7 @@ const ROUNDS: usize = 25;
 type Process<'a> = Box<dyn FnMut(&mut Audio, Range<usize>) -> Result<()> + 'a>;
 
 pub struct Case<'a> {
-    pub name: String,
+    name: String,
     block: usize,
     process: Process<'a>,
     /// Runs before each block, and is not timed.
@@ -39,6 +39,10 @@ impl<'a> Case<'a> {
             times: Vec::new(),
             tail: f64::INFINITY,
         }
+    }
+
+    pub fn named(self, name: &str) -> Self {
+        Self { name: name.to_owned(), ..self }
     }
 
     pub fn after(self, prepare: impl FnMut(Range<usize>) -> Result<()> + 'a) -> Self {

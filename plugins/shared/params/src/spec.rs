@@ -12,6 +12,8 @@ pub enum Unit {
     Semitones,
     Octaves,
     Cents,
+    Seconds,
+    Degrees,
 }
 
 /// The values that a number can take.

@@ -32,6 +32,8 @@ impl Unit {
             Self::Semitones => " st",
             Self::Octaves => " oct",
             Self::Cents => " ct",
+            Self::Seconds => " s",
+            Self::Degrees => "°",
         }
     }
 
@@ -50,6 +52,8 @@ impl Unit {
             }
             Self::Octaves => (&[("oct", 1.0), ("octave", 1.0), ("octaves", 1.0)], " of octaves"),
             Self::Cents => (&[("ct", 1.0), ("c", 1.0), ("cent", 1.0), ("cents", 1.0)], " of cents"),
+            Self::Seconds => (&[("s", 1.0), ("sec", 1.0), ("ms", 1e-3)], " in s or ms"),
+            Self::Degrees => (&[("°", 1.0), ("deg", 1.0), ("degrees", 1.0)], " of degrees"),
         }
     }
 }
@@ -66,7 +70,7 @@ impl Range {
             (Unit::Decibels, _) => 1,
             (Unit::Semitones, _) => 2,
             (_, 100.0..) => 0,
-            (Unit::Percent, _) | (_, 10.0..) => 1,
+            (Unit::Percent | Unit::Degrees, _) | (_, 10.0..) => 1,
             (Unit::None, ..1.0) => 3,
             _ => 2,
         }

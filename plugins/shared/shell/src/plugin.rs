@@ -336,7 +336,8 @@ impl<P: Product> Plugin for Shell<P> {
         {
             ProcessStatus::KeepAlive
         } else {
-            ProcessStatus::Tail((active.latency + to_samples(tail_s, active.sample_rate)) as u32)
+            let tail = active.latency.saturating_add(to_samples(tail_s, active.sample_rate));
+            ProcessStatus::Tail(tail.min(i32::MAX as usize) as u32)
         }
     }
 }

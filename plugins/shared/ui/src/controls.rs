@@ -90,6 +90,7 @@ pub struct Controls<'a> {
     time: f64,
     hint: Option<String>,
     warning: Option<String>,
+    advice: Option<&'static str>,
 }
 
 impl<'a> Controls<'a> {
@@ -124,6 +125,7 @@ impl<'a> Controls<'a> {
             time,
             hint: None,
             warning: None,
+            advice: None,
         };
         controls.finish_drag();
         controls
@@ -136,6 +138,24 @@ impl<'a> Controls<'a> {
     /// Every parameter's value, for a handle's `get`.
     pub fn values(&self) -> &[f32] {
         &self.values
+    }
+
+    /// As `values`, with what routes add at this moment.
+    pub fn routed_values(&self) -> Vec<f32> {
+        let mut values = self.values.clone();
+        // Routes have reported nothing before the first block.
+        for &index in self
+            .edits
+            .routes
+            .iter()
+            .flat_map(|routes| &routes.targets)
+            .filter(|_| self.edits.host.blocks() > 0)
+        {
+            if let Some([.., now]) = crate::modulation::span(self, index) {
+                values[index] = self.spec(index).from_position(now);
+            }
+        }
+        values
     }
 
     /// The plugin's bus, sockets and texts.
@@ -253,6 +273,11 @@ impl<'a> Controls<'a> {
         self.warning = Some(sentence.to_owned());
     }
 
+    /// Says what to do next, in a footer that has nothing else to say.
+    pub fn advise(&mut self, sentence: &'static str) {
+        self.advice = Some(sentence);
+    }
+
     /// Reports how an action went in the footer, for a few seconds.
     pub fn notify(&mut self, outcome: Result<String, String>) {
         let failed = outcome.is_err();
@@ -267,6 +292,7 @@ impl<'a> Controls<'a> {
             return Some((sentence.clone(), *failed));
         }
         let warning = self.warning.take().map(|sentence| (sentence, true));
-        self.hint.take().map(|sentence| (sentence, false)).or(warning)
+        let advice = self.advice.map(|sentence| (sentence.to_owned(), false));
+        self.hint.take().map(|sentence| (sentence, false)).or(warning).or(advice)
     }
 }

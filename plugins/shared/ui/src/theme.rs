@@ -59,6 +59,12 @@ pub fn text(ui: &Ui, at: Pos2, anchor: Align2, text: &str, size: f32, colour: Co
     ui.painter().text(at, anchor, text, FontId::proportional(size), colour)
 }
 
+/// Centres one line on `at`, in smaller type than `size` if it would be wider than `width`.
+pub fn squeezed_text(ui: &Ui, at: Pos2, width: f32, line: &str, size: f32, colour: Color32) {
+    let fitting = (2.0 * BODY * width / text_width(ui, line).max(1.0)).floor() / 2.0;
+    text(ui, at, Align2::CENTER_CENTER, line, size.min(fitting).max(8.0), colour);
+}
+
 pub(crate) fn text_width(ui: &Ui, text: &str) -> f32 {
     ui.painter().layout_no_wrap(text.to_owned(), FontId::proportional(BODY), TEXT).size().x
 }

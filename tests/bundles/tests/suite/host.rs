@@ -159,8 +159,8 @@ pub const CLICK_LIMIT_DB: f32 = -50.0;
 #[test]
 fn no_jump_of_any_parameter_clicks() {
     each(|bundle, channels| {
-        // These two make corners on purpose, and have tests of their own.
-        if ["distortion", "synth"].contains(&bundle.manifest.id.as_str()) {
+        // These make corners on purpose, and have tests of their own.
+        if ["distortion", "rack", "synth"].contains(&bundle.manifest.id.as_str()) {
             return Ok(());
         }
         let tone = sine(channels, at(2.2), 100.0, 0.25);

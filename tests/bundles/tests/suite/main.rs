@@ -10,6 +10,7 @@ mod distortion;
 mod gate;
 mod host;
 mod osc;
+mod rack;
 mod routes;
 mod shifter;
 mod stored;

@@ -148,11 +148,11 @@ impl Modulator {
     ) -> Option<u32> {
         let len = input[0].len();
         let Some(room) = self.sources.room() else {
-            return self.pace.advance(len, |at| self.sources.mark(start.after(at).position));
+            return self.pace.advance(len, |at| self.sources.mark(start.after(at).song.position));
         };
         self.sources.hear(input, sidechain);
         (len >= room).then(|| {
-            self.sources.mark(start.after(len).position);
+            self.sources.mark(start.after(len).song.position);
             1
         })
     }

@@ -85,21 +85,7 @@ pub fn choice(ui: &Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
                 corner.x += size.x;
             }
         }
-        Kind::Choice(list) => {
-            let label = menu_label(spec, &list[current]);
-            let mut button = Button::new(&spec.name).label(&label).menu();
-            if spec.role == Role::Monitor && current as f32 != spec.default {
-                button = button.colour(controls.accent);
-            }
-            let response = button.show(ui, rect);
-            controls.explain(index, &response);
-            list_popup(
-                &response,
-                &mut chosen,
-                list.iter().map(|entry| entry.name.clone()),
-                |_, entry| controls.explain(index, entry),
-            );
-        }
+        Kind::Choice(_) => return menu(ui, rect, controls, index),
         Kind::Switch | Kind::Number(_) => {
             let response = Button::new(&spec.name)
                 .label(&spec.label)
@@ -109,5 +95,21 @@ pub fn choice(ui: &Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
             chosen = if response.clicked() { usize::from(current == 0) } else { current };
         }
     }
+    controls.set(index, chosen as f32);
+}
+
+/// A list that opens under a button, however short it is.
+pub fn menu(ui: &Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
+    let (spec, mut chosen) = (controls.spec(index), controls.values()[index] as usize);
+    let Kind::Choice(list) = &spec.kind else { return };
+    let label = menu_label(spec, &list[chosen]);
+    let mut button = Button::new(&spec.name).label(&label).menu();
+    if spec.role == Role::Monitor && chosen as f32 != spec.default {
+        button = button.colour(controls.accent);
+    }
+    let response = button.show(ui, rect);
+    controls.explain(index, &response);
+    let names = list.iter().map(|entry| entry.name.clone());
+    list_popup(&response, &mut chosen, names, |_, entry| controls.explain(index, entry));
     controls.set(index, chosen as f32);
 }

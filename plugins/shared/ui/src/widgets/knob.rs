@@ -6,38 +6,37 @@ use egui::{Sense, Shape, Stroke, TextEdit, Ui, UiBuilder, Vec2, pos2, vec2};
 use std::f32::consts::PI;
 
 const RADIUS: f32 = 22.0;
+const FULL_HEIGHT: f32 = 83.0;
 /// Points of vertical drag from one end to the other.
 const TRAVEL: f32 = 200.0;
 /// The share of the travel for one notch of the wheel or one arrow key.
 const NOTCH: f32 = 0.02;
 const POINTS_PER_NOTCH: f32 = 40.0;
 
-/// A knob over its name and value.
-pub(crate) fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
+/// A knob over its name and value. In a small `rect` it shrinks, and its text closes up.
+pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) {
     let spec = controls.spec(index);
     let (response, type_in) = edit(ui, rect, controls, index, |step| -step.y / TRAVEL);
     let value = controls.values()[index];
-    let centre = pos2(rect.center().x, rect.top() + RADIUS + 4.0);
+    let (radius, value_below, value_size) = if rect.height() >= FULL_HEIGHT {
+        (RADIUS, 25.0, BODY)
+    } else {
+        ((rect.height() / 2.0 - 17.0).min(rect.width() / 2.0 - 8.0), 21.0, SMALL)
+    };
+    let centre = pos2(rect.center().x, rect.top() + radius + 4.0);
     let lit = response.hovered() || response.dragged() || response.has_focus();
     // A range on both sides of zero has its arc grow from there.
     let origin = if spec.bounds().1 > 0.0 { spec.to_position(0.0) } else { 0.0 };
-    paint(ui, centre, [origin, spec.to_position(value)], controls.accent, lit);
+    paint(ui, centre, radius, [origin, spec.to_position(value)], controls.accent, lit);
     if let Some([from, to, now]) = crate::modulation::span(controls, index) {
-        arc(ui, centre, RADIUS + 5.0, [from, to], Stroke::new(1.5, MODULATION));
-        ui.painter().circle_filled(centre + direction(now) * (RADIUS + 5.0), 3.2, MODULATION);
+        arc(ui, centre, radius + 5.0, [from, to], Stroke::new(1.5, MODULATION));
+        ui.painter().circle_filled(centre + direction(now) * (radius + 5.0), 3.2, MODULATION);
     }
-    let below = |points: f32| centre + vec2(0.0, RADIUS + points);
-    theme::text(
-        ui,
-        below(7.0),
-        Align2::CENTER_CENTER,
-        &spec.label,
-        SMALL,
-        if lit { TEXT } else { DIM },
-    );
-    let field = Rect::from_center_size(below(25.0), vec2(rect.width().min(76.0), 20.0));
+    let (below, width) = (|points: f32| centre + vec2(0.0, radius + points), rect.width() - 2.0);
+    theme::squeezed_text(ui, below(7.0), width, &spec.label, SMALL, if lit { TEXT } else { DIM });
+    let field = Rect::from_center_size(below(value_below), vec2(rect.width().min(76.0), 20.0));
     if !text_field(ui, field, controls, index, type_in) {
-        theme::text(ui, field.center(), Align2::CENTER_CENTER, &spec.format(value), BODY, TEXT);
+        theme::squeezed_text(ui, field.center(), width, &spec.format(value), value_size, TEXT);
     }
 }
 
@@ -191,13 +190,21 @@ fn arc(ui: &Ui, centre: Pos2, radius: f32, [from, to]: [f32; 2], stroke: Stroke)
     }
 }
 
-fn paint(ui: &Ui, centre: Pos2, [origin, position]: [f32; 2], accent: Color32, lit: bool) {
-    let painter = ui.painter();
-    arc(ui, centre, RADIUS, [0.0, 1.0], Stroke::new(3.5, LINE));
-    arc(ui, centre, RADIUS, [origin, position], Stroke::new(3.5, accent));
+fn paint(
+    ui: &Ui,
+    centre: Pos2,
+    radius: f32,
+    [origin, position]: [f32; 2],
+    accent: Color32,
+    lit: bool,
+) {
+    let (painter, scale) = (ui.painter(), radius / RADIUS);
+    arc(ui, centre, radius, [0.0, 1.0], Stroke::new(3.5 * scale.max(0.75), LINE));
+    arc(ui, centre, radius, [origin, position], Stroke::new(3.5 * scale.max(0.75), accent));
     let cap =
         if lit { Color32::from_rgb(0x38, 0x3f, 0x4b) } else { Color32::from_rgb(0x29, 0x2e, 0x38) };
-    painter.circle_filled(centre, RADIUS - 6.0, cap);
-    let pointer = [5.0, RADIUS - 8.0].map(|distance| centre + direction(position) * distance);
+    painter.circle_filled(centre, radius - 6.0 * scale, cap);
+    let pointer =
+        [5.0, RADIUS - 8.0].map(|distance| centre + direction(position) * distance * scale);
     painter.line_segment(pointer, Stroke::new(2.0, TEXT));
 }

@@ -8,9 +8,8 @@ mod popup;
 mod text_box;
 
 pub use button::{Button, Icon};
-pub use choice::{choice, choice_width, list_popup};
+pub use choice::{choice, choice_width, list_popup, menu};
 pub use handle::{handle, tag};
-pub(crate) use knob::knob;
-pub use knob::value_box;
+pub use knob::{knob, value_box};
 pub use popup::{labelled, popup, radio_lines};
 pub use text_box::text_box;

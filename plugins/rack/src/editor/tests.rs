@@ -1,0 +1,50 @@
+use super::*;
+use crate::RackPlugin;
+use crossflux_shell::Declaration;
+use crossflux_ui::Host;
+use crossflux_ui::testing::Rig;
+
+fn open() -> (Rig<RackView>, RackParams, tempfile::TempDir) {
+    let Declaration { manifest, params, common, routes } = Declaration::<RackPlugin>::new();
+    let folder = tempfile::tempdir().unwrap();
+    (
+        Rig::new(RackView::new(params, common), manifest, common, routes, folder.path()),
+        params,
+        folder,
+    )
+}
+
+#[test]
+fn a_card_is_moved_by_a_drag_or_by_its_menu() {
+    let (mut rig, params, _folder) = open();
+    let slots =
+        |rig: &Rig<RackView>| params.cards.map(|card| rig.host.value(card.slot.index) as u8);
+    let (second, sixth) = (rig.centre("Move Filter"), rig.centre("Move Reverb"));
+    rig.drag("Move Reverb", second - sixth + vec2(30.0, 90.0));
+    assert_eq!(slots(&rig), [1, 3, 4, 5, 6, 2, 7]);
+    assert!(rig.centre("Move Reverb").distance(second) < 1.5);
+    rig.drag("Move Pan", vec2(60.0, 0.0));
+    rig.right_click("Move Waveguide");
+    rig.click("Move later");
+    assert_eq!(slots(&rig), [2, 3, 4, 5, 6, 1, 7]);
+}
+
+#[test]
+fn every_parameter_has_its_control_and_a_picture_is_one() {
+    let (mut rig, params, _folder) = open();
+    let Declaration { manifest, common, .. } = Declaration::<RackPlugin>::new();
+    for spec in
+        manifest.specs[..=common.bypass.index].iter().filter(|spec| !spec.id.ends_with("_slot"))
+    {
+        assert!(rig.shows(&spec.name), "{}", spec.name);
+    }
+    assert!(rig.shows("Switch a module on"));
+    rig.click("Filter On");
+    assert_eq!(rig.host.one_gesture(params.cards[1].on.index), [1.0]);
+    rig.drag("Filter Cutoff handle", vec2(-30.0, 0.0));
+    assert!(*rig.host.one_gesture(params.filter.cutoff.index).last().unwrap() < 500.0);
+    rig.click("Delay Sync");
+    rig.click("1/8 dotted");
+    let values: Vec<f32> = (0..manifest.specs.len()).map(|index| rig.host.value(index)).collect();
+    assert_eq!(params.settings(&values).delay.times_s(120.0), [0.375; 2]);
+}
