@@ -29,6 +29,24 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     for block in [512, 64] {
         cases.push(Case::bundle(&rack, block, &ALL_ON, input)?.named("All on"));
     }
+    let targets = [
+        "Waveguide Frequency",
+        "Filter Cutoff",
+        "Tremolo Rate",
+        "Time Position",
+        "Delay Time",
+        "Reverb Decay",
+        "Reverb Pre-delay",
+        "Pan Position",
+    ];
+    let route =
+        |(target, n)| [format!("Route {n} Source=Sidechain"), format!("Route {n} Target={target}")];
+    let routes: Vec<String> = targets.into_iter().zip(1..).flat_map(route).collect();
+    let swept: Vec<&str> = ALL_ON.into_iter().chain(routes.iter().map(String::as_str)).collect();
+    cases.push(
+        Case::bundle(&rack, 512, &swept, input)?
+            .named("All on, and each swept by the sidechain's level"),
+    );
     for on in &ALL_ON[..Module::ALL.len()] {
         cases.push(Case::bundle(&rack, 512, &[on, "Time Pitch=7"], input)?.named(on));
     }

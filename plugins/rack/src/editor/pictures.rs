@@ -68,8 +68,14 @@ impl Canvas<'_> {
 
     fn waveguide(&self, settings: &WaveguideSettings) -> String {
         let plot = self.spectrum(-2.0..=1.3);
-        for [hz, ring_s] in settings.partials().take(40).filter(|&[hz, _]| hz < 20_000.0) {
-            self.stem(&plot, hz.log10(), [-2.0, ring_s.log10().max(-1.9)], ACCENT);
+        let mut drawn = f32::MIN;
+        for [hz, ring_s] in settings.partials().take_while(|&[hz, _]| hz < 20_000.0) {
+            // No closer than they can be told apart.
+            let x = plot.at(hz.log10(), 0.0).x;
+            if x > drawn + 2.5 {
+                self.stem(&plot, hz.log10(), [-2.0, ring_s.log10().max(-1.95)], ACCENT);
+                drawn = x;
+            }
         }
         let ring_s = settings.partials().next().map_or(0.0, |[_, ring_s]| ring_s);
         format!("{}, {}", keyboard::describe(settings.hz), duration(ring_s))

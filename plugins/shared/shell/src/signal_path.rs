@@ -123,6 +123,14 @@ impl SignalPath {
         let gains =
             |[mix, gain, on]: [f32; 3]| [(1.0 - mix) * gain * on + (1.0 - on), mix * gain * on];
         let (len, moving) = (audio[0].len(), &mut self.moving);
+        if let [Some(1.0), None, Some(1.0)] = self.levels.each_ref().map(Ramp::steady) {
+            // Only the gain moves, as it does all the time under a route.
+            self.levels[1].fill(&mut moving[1][..len]);
+            audio.iter_mut().for_each(|audio| {
+                audio.iter_mut().zip(&moving[1]).for_each(|(x, gain)| *x *= gain)
+            });
+            return self.limiter.iter_mut().for_each(|limiter| limiter.process(audio));
+        }
         let steady = match self.levels.each_ref().map(Ramp::steady) {
             [Some(mix), Some(gain), Some(on)] => Some(gains([mix, gain, on])),
             _ => None,

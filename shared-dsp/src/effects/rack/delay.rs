@@ -1,14 +1,14 @@
 //! A stereo delay with filtered feedback.
 
 use super::RackSettings;
-use super::grid::{Glide, Stereo, Sweep, Tick, TuningSweep};
+use super::grid::{Glide, Stereo, Sweep, Tick};
 use super::level::limit;
 use super::line::{Line, Tap};
 use super::settings::passes;
 use super::stage::{Processor, added};
-use crate::primitives::{Svf, lerp};
+use super::swept_filter::TwoPole;
+use crate::primitives::lerp;
 use std::array::from_ref;
-use std::f32::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
 const LONGEST_S: f32 = 4.0;
@@ -91,19 +91,18 @@ impl DelaySettings {
 pub(super) struct Delay {
     lines: [Line; 2],
     taps: [Tap; 2],
-    glides: [Glide; 4],
+    glides: [Glide; 3],
     send: Sweep,
     feedback: Sweep,
     cross: Sweep,
-    tuning: TuningSweep,
-    low_pass: Svf<2>,
+    low_pass: TwoPole,
 }
 
 impl Delay {
     pub fn new(sample_rate: f32) -> Self {
-        let (taps, glides, [send, feedback, cross], tuning, low_pass) = Default::default();
+        let (taps, glides, [send, feedback, cross], low_pass) = Default::default();
         let lines = [(); 2].map(|()| Line::new(LONGEST_S * sample_rate));
-        Self { lines, taps, glides, send, feedback, cross, tuning, low_pass }
+        Self { lines, taps, glides, send, feedback, cross, low_pass }
     }
 }
 
@@ -111,9 +110,8 @@ impl Processor for Delay {
     fn tune(&mut self, settings: &RackSettings, tick: &Tick) {
         if tick.jump {
             self.lines.iter_mut().for_each(Line::clear);
-            self.low_pass = Svf::default();
         }
-        let (settings, [send, feedback, cross, cutoff]) = (&settings.delay, &mut self.glides);
+        let (settings, [send, feedback, cross]) = (&settings.delay, &mut self.glides);
         for (tap, time_s) in self.taps.iter_mut().zip(settings.times_s(tick.bpm)) {
             // On a whole sample, where reading dulls nothing.
             tap.tune((time_s * tick.rate).round(), NEAR_S * tick.rate, SLIDE_S, tick);
@@ -121,12 +119,7 @@ impl Processor for Delay {
         self.send = send.sweep(settings.send, tick);
         self.feedback = feedback.sweep(settings.feedback.min(MOST_FEEDBACK), tick);
         self.cross = cross.sweep(if tick.mono { 0.0 } else { settings.cross }, tick);
-        self.tuning.move_to(
-            cutoff.by_ratio(settings.cutoff_hz.max(1.0), tick),
-            FRAC_1_SQRT_2,
-            tick.rate,
-            tick.jump,
-        );
+        self.low_pass.tune(settings.cutoff_hz, tick);
     }
 
     fn process(&mut self, [left, right]: &mut Stereo, span: Range<usize>) {
@@ -139,8 +132,8 @@ impl Processor for Delay {
                 self.feedback.at(i),
                 self.cross.at(i),
             );
-            let filtered = self.low_pass.low_pass(&self.tuning.at(i), fed);
-            self.lines.iter_mut().zip(filtered).for_each(|(line, x)| line.push(x));
+            let filtered = self.low_pass.process(fed, i);
+            self.lines.iter_mut().zip(filtered).for_each(|(line, [low, _])| line.push(low));
             [left[i], right[i]] = ends;
         }
     }

@@ -1,9 +1,10 @@
 //! A resonant four-pole low-pass between two saturators, all at four times the rate.
 
-use super::grid::{Glide, STEP, Stereo, Sweep, Tick, TuningSweep};
+use super::grid::{Glide, STEP, Stereo, Sweep, Tick};
 use super::half_band::Oversampler;
 use super::level::Gain;
 use super::stage::Processor;
+use super::swept_filter::TuningSweep;
 use super::{Module, RackSettings};
 use crate::InstructionSet;
 use crate::primitives::{db_to_gain, flush};

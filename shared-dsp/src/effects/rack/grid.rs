@@ -1,7 +1,5 @@
 //! Modules take their settings once a step, and move to them in straight lines within it.
 
-use crate::primitives::SvfTuning;
-
 /// In samples.
 pub(super) const STEP: usize = 32;
 pub(super) type Row = [f32; STEP];
@@ -70,24 +68,4 @@ impl Glide {
 pub(super) fn ease(x: f32) -> f32 {
     let x = x.min(1.0);
     x * x * (3.0 - 2.0 * x)
-}
-
-/// A second-order filter's tuning, as it moves. What lies between two stable tunings is stable.
-#[derive(Default)]
-pub(super) struct TuningSweep([Sweep; 4]);
-
-impl TuningSweep {
-    pub fn move_to(&mut self, hz: f32, q: f32, rate: f32, jump: bool) {
-        let SvfTuning { damping, a1, a2, a3 } = SvfTuning::new(hz.min(0.48 * rate), q, rate);
-        self.0
-            .iter_mut()
-            .zip([damping, a1, a2, a3])
-            .for_each(|(sweep, to)| sweep.move_to(to, jump));
-    }
-
-    #[inline(always)]
-    pub fn at(&self, i: usize) -> SvfTuning {
-        let [damping, a1, a2, a3] = &self.0;
-        SvfTuning { damping: damping.at(i), a1: a1.at(i), a2: a2.at(i), a3: a3.at(i) }
-    }
 }

@@ -8,6 +8,7 @@ const SPAN: usize = 4;
 /// A reading needs one sample newer than its lag.
 pub(super) const LEAST_LAG: f64 = 2.01;
 const JUMP_S: f32 = 0.03;
+const ARRIVED: f64 = 1e-5;
 
 pub(super) struct Line {
     ring: Vec<f32>,
@@ -37,14 +38,14 @@ impl Line {
 
     /// The newest sample has a lag of 1.
     #[inline(always)]
-    fn read(&self, (whole, weights): (usize, [f32; SPAN])) -> f32 {
+    fn read(&self, (whole, weights): Place) -> f32 {
         if whole + 2 > self.valid {
             return 0.0;
         }
         let at = |i: usize| {
             weights[i] * self.ring[(self.head + 1).wrapping_sub(whole + i) & (self.ring.len() - 1)]
         };
-        (at(0) + at(1)) + (at(2) + at(3))
+        if weights[1] == 1.0 { at(1) } else { (at(0) + at(1)) + (at(2) + at(3)) }
     }
 }
 
@@ -55,6 +56,15 @@ pub(super) fn cubic(t: f32) -> [f32; SPAN] {
     [inner * (2.0 - t), outer * (t - 1.0), outer * -t, inner * (t + 1.0)]
 }
 
+/// The whole part of a lag, and the weights for the rest.
+type Place = (usize, [f32; SPAN]);
+
+#[inline(always)]
+fn place(lag: f64) -> Place {
+    let whole = lag as i32;
+    (whole as usize, cubic((lag - f64::from(whole)) as f32))
+}
+
 /// Lags are `f64`, since an `f32` resolves one of seconds to only a 64th of a sample.
 #[derive(Clone, Copy, Default)]
 struct Head {
@@ -62,25 +72,28 @@ struct Head {
     poles: [f64; 2],
     from: f64,
     slope: f64,
+    /// Where it reads, while it stands still.
+    rest: Option<Place>,
 }
 
 impl Head {
     fn resting(lag: f64) -> Self {
-        Self { target: lag, poles: [lag; 2], from: lag, slope: 0.0 }
+        Self { target: lag, poles: [lag; 2], from: lag, slope: 0.0, rest: Some(place(lag)) }
     }
 
     fn advance(&mut self, share: f64) {
-        self.from = self.poles[1];
+        if self.poles.iter().all(|pole| (pole - self.target).abs() < ARRIVED) {
+            return *self = Self::resting(self.target);
+        }
+        (self.from, self.rest) = (self.poles[1], None);
         self.poles[0] += (self.target - self.poles[0]) * share;
         self.poles[1] += (self.poles[0] - self.poles[1]) * share;
         self.slope = (self.poles[1] - self.from) / STEP as f64;
     }
 
     #[inline(always)]
-    fn at(&self, i: usize) -> (usize, [f32; SPAN]) {
-        let lag = self.from + self.slope * f64::from(i as i32 + 1);
-        let whole = lag as i32;
-        (whole as usize, cubic((lag - f64::from(whole)) as f32))
+    fn at(&self, i: usize) -> Place {
+        self.rest.unwrap_or_else(|| place(self.from + self.slope * f64::from(i as i32 + 1)))
     }
 }
 

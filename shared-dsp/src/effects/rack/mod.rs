@@ -11,6 +11,7 @@ mod pan;
 mod reverb;
 mod settings;
 mod stage;
+mod swept_filter;
 mod time;
 mod tremolo;
 mod waveguide;

@@ -54,6 +54,8 @@ pub(super) struct Stage {
     send: Sweep,
     dry: Sweep,
     wet: Sweep,
+    /// It measures its peak only once that has been asked for.
+    metered: bool,
     peak: f32,
 }
 
@@ -73,6 +75,7 @@ impl Stage {
             send,
             dry,
             wet,
+            metered: false,
             peak: 0.0,
         }
     }
@@ -122,13 +125,19 @@ impl Stage {
             return self.overhear(wet.each_ref().map(|row| &row[span.clone()]));
         }
         self.processor.process(&mut wet, span.clone());
+        // The whole step, since a loop of a fixed length costs less than finding the span's ends.
         let (dry_gain, wet_gain) = (self.dry, self.wet);
         for (audio, wet) in audio.iter_mut().zip(&wet) {
-            let audio = &mut audio[span.clone()];
-            for ((x, wet), i) in audio.iter_mut().zip(&wet[span.clone()]).zip(span.clone()) {
-                *x = *x * dry_gain.at(i) + wet * wet_gain.at(i);
+            let pairs = audio.iter_mut().zip(wet);
+            match dry_gain.steady().zip(wet_gain.steady()) {
+                Some((a, b)) => pairs.for_each(|(x, wet)| *x = *x * a + wet * b),
+                None => pairs
+                    .enumerate()
+                    .for_each(|(i, (x, wet))| *x = *x * dry_gain.at(i) + wet * wet_gain.at(i)),
             }
-            self.peak = self.peak.max(peak(audio));
+        }
+        if self.metered {
+            self.peak = audio.iter().map(|row| peak(&row[span.clone()])).fold(self.peak, f32::max);
         }
     }
 
@@ -141,6 +150,7 @@ impl Stage {
 
     pub fn report(&mut self, reading: &mut RackReading) {
         reading.peaks[self.module as usize] = std::mem::take(&mut self.peak);
+        self.metered = true;
         self.processor.report(reading);
     }
 }

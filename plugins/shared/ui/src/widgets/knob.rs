@@ -21,7 +21,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, index: usize) 
     let (radius, value_below, value_size) = if rect.height() >= FULL_HEIGHT {
         (RADIUS, 25.0, BODY)
     } else {
-        ((rect.height() / 2.0 - 17.0).min(rect.width() / 2.0 - 8.0), 21.0, SMALL)
+        ((0.43 * rect.height() - 13.0).min(rect.width() / 2.0 - 8.0), 21.0, SMALL)
     };
     let centre = pos2(rect.center().x, rect.top() + radius + 4.0);
     let lit = response.hovered() || response.dragged() || response.has_focus();

@@ -40,9 +40,8 @@ impl Diffuser {
                 }
                 let ring = if layer == 0 { &self.inputs[line % 2] } else { &self.middle[line] };
                 let gain = if inverted >> line & 1 == 1 { -0.25 } else { 0.25 };
-                row.iter_mut()
-                    .zip(ring.read(self.lags[layer][line], STEP))
-                    .for_each(|(y, x)| *y = x * gain);
+                *row = ring.read(self.lags[layer][line]);
+                row.iter_mut().for_each(|x| *x *= gain);
             }
             mix(&mut rows);
         }

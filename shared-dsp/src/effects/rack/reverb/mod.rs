@@ -6,15 +6,14 @@ mod network;
 mod ring;
 
 use super::RackSettings;
-use super::grid::{Glide, Stereo, Sweep, Tick, TuningSweep};
+use super::grid::{Glide, Stereo, Sweep, Tick};
 use super::line::{Line, Tap};
 use super::stage::{Processor, added};
+use super::swept_filter::TwoPole;
 use crate::InstructionSet;
-use crate::primitives::Svf;
 use diffuser::Diffuser;
 use fearless_simd::dispatch;
 use network::Network;
-use std::f32::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
 const LONGEST_PRE_DELAY_S: f32 = 0.25;
@@ -67,10 +66,9 @@ impl ReverbSettings {
 
 pub(super) struct Reverb {
     instruction_set: InstructionSet,
-    glides: [Glide; 2],
+    glide: Glide,
     send: Sweep,
-    tuning: TuningSweep,
-    low_cut: Svf<2>,
+    low_cut: TwoPole,
     pre_delay: [Line; 2],
     tap: Tap,
     diffuser: Diffuser,
@@ -81,21 +79,10 @@ pub(super) struct Reverb {
 
 impl Reverb {
     pub fn new(sample_rate: f32, instruction_set: InstructionSet) -> Self {
-        let (glides, send, tuning, low_cut, tap, step) = Default::default();
+        let (glide, send, low_cut, tap, step) = Default::default();
         let pre_delay = [(); 2].map(|()| Line::new(LONGEST_PRE_DELAY_S * sample_rate));
         let (diffuser, network) = (Diffuser::new(sample_rate), Network::new(sample_rate));
-        Self {
-            instruction_set,
-            glides,
-            send,
-            tuning,
-            low_cut,
-            pre_delay,
-            tap,
-            diffuser,
-            network,
-            step,
-        }
+        Self { instruction_set, glide, send, low_cut, pre_delay, tap, diffuser, network, step }
     }
 }
 
@@ -103,18 +90,13 @@ impl Processor for Reverb {
     fn tune(&mut self, settings: &RackSettings, tick: &Tick) {
         if tick.jump {
             self.pre_delay.iter_mut().for_each(Line::clear);
-            (self.low_cut, self.step) = Default::default();
+            self.step = Default::default();
             self.diffuser.clear();
             self.network.clear();
         }
-        let (settings, [send, low_cut]) = (&settings.reverb, &mut self.glides);
-        self.send = send.sweep(settings.send, tick);
-        self.tuning.move_to(
-            low_cut.by_ratio(settings.low_cut_hz.max(1.0), tick),
-            FRAC_1_SQRT_2,
-            tick.rate,
-            tick.jump,
-        );
+        let settings = &settings.reverb;
+        self.send = self.glide.sweep(settings.send, tick);
+        self.low_cut.tune(settings.low_cut_hz, tick);
         // The step that it gathers is part of the pre-delay.
         let lag = (settings.pre_delay_s.min(LONGEST_PRE_DELAY_S) - tick.step_s) * tick.rate;
         self.tap.tune(lag.round(), NEAR_S * tick.rate, SLIDE_S, tick);
@@ -127,10 +109,10 @@ impl Processor for Reverb {
     fn process(&mut self, [left, right]: &mut Stereo, span: Range<usize>) {
         for i in span {
             let send = self.send.at(i);
-            let cut = self.low_cut.high_pass(&self.tuning.at(i), [left[i] * send, right[i] * send]);
+            let cut = self.low_cut.process([left[i] * send, right[i] * send], i);
             [left[i], right[i]] = [self.step[0][i], self.step[1][i]];
             [self.step[0][i], self.step[1][i]] = self.tap.read(&self.pre_delay, i);
-            self.pre_delay.iter_mut().zip(cut).for_each(|(line, x)| line.push(x));
+            self.pre_delay.iter_mut().zip(cut).for_each(|(line, [_, high])| line.push(high));
         }
     }
 

@@ -117,12 +117,13 @@ impl Network {
         let mut rows = [[0.0; STEP]; LINES];
         for (line, (row, ring)) in rows.iter_mut().zip(&self.rings).enumerate() {
             let Some(&offset) = self.offsets.get(line) else {
-                row.copy_from_slice(ring.read(self.lags[line], STEP));
+                *row = ring.read(self.lags[line]);
                 continue;
             };
             // It moves by a small part of a sample in a step, so the same four neighbours serve throughout.
             let whole = offset.from.midpoint(offset.to).floor();
-            let x = ring.read(self.lags[line].wrapping_add_signed(whole as isize + 2), STEP + 3);
+            let x: [f32; STEP + 3] =
+                ring.read(self.lags[line].wrapping_add_signed(whole as isize + 2));
             for (i, y) in row.iter_mut().enumerate() {
                 let [a, b, c, d] = cubic(offset.at(i) - whole);
                 *y = (a * x[i + 3] + b * x[i + 2]) + (c * x[i + 1] + d * x[i]);
@@ -150,11 +151,12 @@ impl Network {
             row.iter_mut().enumerate().for_each(|(i, x)| *x *= gain.at(i));
         }
         mix(&mut rows);
+        let input_gain = self.input_gain;
         for ((row, input), ring) in rows.iter_mut().zip(input).zip(&mut self.rings) {
             row.iter_mut()
                 .zip(input)
                 .enumerate()
-                .for_each(|(i, (y, x))| *y += x * self.input_gain.at(i));
+                .for_each(|(i, (y, x))| *y = flush(*y + x * input_gain.at(i)));
             ring.write(row);
         }
         // Two rows of the matrix, which have nothing in common.

@@ -1,7 +1,6 @@
 //! Delay lines that are read and written a step at a time, and the matrix that mixes them.
 
 use super::super::grid::{Row, STEP};
-use crate::primitives::flush;
 
 pub(super) const LINES: usize = 16;
 pub(super) type Rows = [Row; LINES];
@@ -29,19 +28,22 @@ impl Ring {
     #[inline(always)]
     pub fn write(&mut self, row: &Row) {
         let len = self.samples.len() - REPEATED;
-        self.samples[self.head..][..STEP].iter_mut().zip(row).for_each(|(to, &x)| *to = flush(x));
+        self.samples[self.head..][..STEP].copy_from_slice(row);
         if self.head < REPEATED {
-            self.samples.copy_within(self.head..self.head + STEP, len + self.head);
+            self.samples[len + self.head..][..STEP].copy_from_slice(row);
         }
         self.head = if self.head + STEP == len { 0 } else { self.head + STEP };
     }
 
-    /// From `lag` samples before the next one to be written; `len` is at most that.
+    /// From `lag` samples before the next one to be written; `LEN` is at most that. It returns a copy, since
+    /// loops over memory that may overlap are not vectorised.
     #[inline(always)]
-    pub fn read(&self, lag: usize, len: usize) -> &[f32] {
+    pub fn read<const LEN: usize>(&self, lag: usize) -> [f32; LEN] {
         let start =
             if lag > self.head { self.head + self.samples.len() - REPEATED } else { self.head };
-        &self.samples[start - lag..][..len]
+        let mut copy = [0.0; LEN];
+        copy.copy_from_slice(&self.samples[start - lag..][..LEN]);
+        copy
     }
 }
 
