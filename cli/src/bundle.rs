@@ -89,7 +89,7 @@ impl Bundle {
         if found.is_empty() {
             let folders: String = folders.iter().map(|f| format!("\n  {}", f.display())).collect();
             bail!(
-                "no Crossflux plugin was found; build them with `cargo xtask bundle`. Searched:{folders}"
+                "no Crossflux plugin was found; install them, or build them with `cargo xtask bundle`. Searched:{folders}"
             );
         }
         let short = match name.split_at_checked(PREFIX.len() - 1) {
@@ -103,6 +103,12 @@ impl Bundle {
 
     pub fn load(path: &Path) -> Result<Self> {
         Self::try_load(path).with_context(|| format!("cannot load {}", path.display()))
+    }
+
+    pub fn clap_id(&self) -> Result<&CStr> {
+        let descriptor =
+            self.entry.get_plugin_factory().and_then(|factory| factory.plugin_descriptor(0));
+        descriptor.and_then(|descriptor| descriptor.id()).context("the bundle has no plugins")
     }
 
     fn try_load(path: &Path) -> Result<Self> {

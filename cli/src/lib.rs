@@ -7,6 +7,7 @@ mod automation;
 pub mod bundle;
 mod bus_tracks;
 pub mod host;
+pub mod install;
 mod output_file;
 pub mod picture;
 mod progress;

@@ -2,9 +2,11 @@ use anyhow::Result;
 use clap::Parser;
 use crossflux_cli::analyze::Analyze;
 use crossflux_cli::bundle::Bundle;
+use crossflux_cli::install::{install, uninstall};
 use crossflux_cli::render::Render;
 use crossflux_params::{Library, Manifest};
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 /// Analyses audio files, and runs them through the Crossflux plugins.
@@ -27,6 +29,10 @@ enum Command {
     Params { plugin: String },
     /// Lists a plugin's factory presets, and your own
     Presets { plugin: String },
+    /// Copies the plugins that lie beside this program to your plugin folders
+    Install,
+    /// Removes the plugins from your plugin folders; your presets stay
+    Uninstall,
 }
 
 fn list_params(manifest: &Manifest, out: &mut impl Write) -> io::Result<()> {
@@ -70,6 +76,10 @@ fn run(command: Command) -> Result<()> {
             return render.run(&Bundle::find(&plugin)?);
         }
         Command::Analyze(analyze) => return analyze.run(),
+        Command::Install => {
+            return install(std::env::current_exe()?.parent().unwrap_or(Path::new(".")));
+        }
+        Command::Uninstall => return uninstall(),
         Command::Params { plugin } => {
             list_params(&Bundle::find(&plugin)?.manifest, &mut io::stdout())
         }

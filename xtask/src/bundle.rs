@@ -1,15 +1,21 @@
 use crate::framework;
+use crate::platform::Platform;
 use crate::workspace::{Workspace, cargo, run};
 use anyhow::Result;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
 
-/// Builds the bundles that ship into `target/bundled`, and the `crossflux` command.
-pub fn release(workspace: &Workspace) -> Result<()> {
-    let plugins = workspace.plugins()?.0;
-    build(workspace, &[&plugins[..], &["crossflux-cli".into()]].concat(), "release")?;
-    plugins.iter().try_for_each(|p| {
-        nice_plug_xtask::bundle(&workspace.target, p, &["--release".into()], false)
+/// Builds the bundles that ship into the platform's `bundled`, and the `crossflux` command.
+pub fn release(workspace: &Workspace, platform: &Platform) -> Result<()> {
+    let (plugins, config) = (workspace.plugins()?.0, framework::patch(workspace)?);
+    let packages = plugins.iter().flat_map(|package| ["--package", package]);
+    run(platform
+        .cargo("build")?
+        .args(["--release", "--config", &config, "--package=crossflux-cli"])
+        .args(packages))?;
+    let arguments = [platform.arguments(), vec!["--release".into()]].concat();
+    plugins.iter().try_for_each(|package| {
+        nice_plug_xtask::bundle(&platform.target, package, &arguments, false)
     })
 }
 
@@ -17,7 +23,17 @@ pub fn release(workspace: &Workspace) -> Result<()> {
 /// on an allocation in `process`. The probe plugin joins them.
 pub fn checked(workspace: &Workspace) -> Result<()> {
     let packages = [workspace.plugins()?.0, vec!["crossflux-probe".into()]].concat();
-    build(workspace, &packages, "dev")?;
+    // With the tests, so that both share one build of every dependency.
+    let config = framework::patch(workspace)?;
+    run(cargo().args([
+        "build",
+        "--locked",
+        "--workspace",
+        "--lib",
+        "--tests",
+        "--config",
+        &config,
+    ]))?;
     // The bundler reads and writes below one folder, so the libraries move to one of their own.
     let stage = workspace.target.join("checked");
     fs::create_dir_all(stage.join("debug"))?;
@@ -27,12 +43,4 @@ pub fn checked(workspace: &Workspace) -> Result<()> {
         nice_plug_xtask::bundle(&stage, &package, &[], false)?;
     }
     Ok(())
-}
-
-fn build(workspace: &Workspace, packages: &[String], profile: &str) -> Result<()> {
-    let config = framework::patch(workspace)?;
-    let packages = packages.iter().flat_map(|package| ["--package", package]);
-    run(cargo()
-        .args(["build", "--locked", "--profile", profile, "--config", &config])
-        .args(packages))
 }

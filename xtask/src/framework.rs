@@ -1,7 +1,8 @@
 //! Builds against patched copies of the plugin framework and its window library. See `docs/architecture.md`.
 
-use crate::workspace::{Workspace, files_below, metadata};
+use crate::workspace::{Workspace, metadata};
 use anyhow::{Context, Result, ensure};
+use crossflux_cli::install::files_below;
 use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};

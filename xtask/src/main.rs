@@ -1,20 +1,27 @@
 mod bench;
 mod bundle;
+mod cross;
 mod demo;
 mod framework;
-mod install;
+mod fuzz;
+mod licences;
 mod manual;
+mod package;
 mod picture;
+mod platform;
 mod screenshots;
+mod soak;
 mod test;
 mod workspace;
 mod xvfb;
 
 use anyhow::Result;
 use clap::Parser;
+use crossflux_cli::install;
+use platform::Platform;
 use workspace::Workspace;
 
-/// Builds, tests, installs and demonstrates Crossflux.
+/// Builds, tests, packages and demonstrates Crossflux.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
@@ -34,6 +41,22 @@ enum Task {
         /// Passed to the tests, such as part of a test's name
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<String>,
+    },
+    /// Makes the archive for users, in target/package
+    Package {
+        /// Another system than this one, such as x86_64-pc-windows-gnu
+        #[arg(long)]
+        target: Option<String>,
+    },
+    /// From Linux, checks the code for macOS, and builds it for Windows and runs it under Wine
+    Cross,
+    /// Plays each plugin at random for an hour, and opens and closes two editors; needs Xvfb
+    Soak(soak::Soak),
+    /// Runs libFuzzer on each parser; needs a C++ compiler
+    Fuzz {
+        /// For each parser
+        #[arg(long, default_value_t = 60)]
+        seconds: u32,
     },
     /// Measures speed and accuracy
     Bench {
@@ -56,8 +79,8 @@ enum Task {
 
 fn perform(task: Task) -> Result<()> {
     let workspace = &Workspace::enter()?;
-    if !matches!(task, Task::Uninstall) {
-        bundle::release(workspace)?;
+    if !matches!(task, Task::Uninstall | Task::Package { .. } | Task::Soak(_) | Task::Fuzz { .. }) {
+        bundle::release(workspace, &Platform::new(workspace, None)?)?;
     }
     match task {
         Task::Demo => demo::run(workspace),
@@ -66,10 +89,16 @@ fn perform(task: Task) -> Result<()> {
         Task::Screenshots { prefix } => screenshots::take(workspace, &prefix),
         Task::Manual { check } => manual::update(workspace, check),
         Task::Install => install::install(&workspace.bundled()),
-        Task::Uninstall => install::uninstall(&workspace.plugins()?.1),
+        Task::Uninstall => install::uninstall(),
+        Task::Package { target } => {
+            package::make(workspace, &Platform::new(workspace, target.as_deref())?).map(drop)
+        }
+        Task::Cross => cross::run_all(workspace),
+        Task::Soak(soak) => bundle::checked(workspace).and_then(|()| soak.run(workspace)),
+        Task::Fuzz { seconds } => fuzz::run_all(workspace, seconds),
         Task::Test { build_only, arguments } => {
             bundle::checked(workspace)?;
-            if build_only { Ok(()) } else { test::all(&arguments) }
+            if build_only { Ok(()) } else { test::all(workspace, &arguments) }
         }
     }
 }

@@ -180,9 +180,7 @@ const SHOTS: &[Shot] = &[
 
 /// Takes those whose file names start with `prefix`.
 pub fn take(workspace: &Workspace, prefix: &str) -> Result<()> {
-    let xvfb = Xvfb::start()?;
-    // SAFETY: no other thread has been started yet. The plugin's window reads this variable.
-    unsafe { std::env::set_var("DISPLAY", &xvfb.display) };
+    let _screen = Xvfb::start_as_display()?;
     for shot in SHOTS.iter().filter(|shot| shot.file.starts_with(prefix)) {
         let bundle = workspace.bundle(shot.plugin)?;
         let path = workspace.root.join("docs/images").join(shot.file);

@@ -1,11 +1,13 @@
-use crate::workspace::{cargo, run};
+use crate::framework;
+use crate::workspace::{Workspace, cargo, run};
 use crate::xvfb::Xvfb;
 use anyhow::Result;
 
 /// Runs `cargo test` on bundles that are already built. Only CI insists on the window tests.
-pub fn all(arguments: &[String]) -> Result<()> {
+pub fn all(workspace: &Workspace, arguments: &[String]) -> Result<()> {
     let mut command = cargo();
-    command.args(["test", "--workspace", "--locked", "--no-fail-fast", "--"]).args(arguments);
+    command.args(["test", "--workspace", "--locked", "--no-fail-fast"]);
+    command.args(["--config", &framework::patch(workspace)?, "--"]).args(arguments);
     let xvfb = match Xvfb::start() {
         Err(error) if std::env::var_os("CI").is_some() => return Err(error),
         other => other,

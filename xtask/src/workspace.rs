@@ -59,21 +59,3 @@ pub fn metadata(arguments: &[&str]) -> Result<Value> {
     ensure!(output.status.success(), "`cargo metadata` failed");
     Ok(serde_json::from_slice(&output.stdout)?)
 }
-
-/// Every file below `folder`, relative to it; an empty path if it is itself a file.
-pub fn files_below(folder: &Path) -> Result<Vec<PathBuf>> {
-    if !folder.is_dir() {
-        return Ok(vec![PathBuf::new()]);
-    }
-    let mut files = Vec::new();
-    for entry in std::fs::read_dir(folder)? {
-        let entry = entry?;
-        let below = files_below(&entry.path())?;
-        files.extend(
-            below
-                .iter()
-                .map(|file| Path::new(&entry.file_name()).iter().chain(file).collect::<PathBuf>()),
-        );
-    }
-    Ok(files)
-}

@@ -32,6 +32,14 @@ impl Xvfb {
         xvfb.display += &BufReader::new(output).lines().next().context("Xvfb ended at once")??;
         Ok(xvfb)
     }
+
+    /// Also makes it the screen of this process. Call it before any other thread is started.
+    pub fn start_as_display() -> Result<Self> {
+        let xvfb = Self::start()?;
+        // SAFETY: there is no other thread yet. A plugin's window reads this variable.
+        unsafe { std::env::set_var("DISPLAY", &xvfb.display) };
+        Ok(xvfb)
+    }
 }
 
 impl Drop for Xvfb {

@@ -48,14 +48,10 @@ pub struct Plugin {
 
 impl Plugin {
     pub fn new(bundle: &Bundle) -> Result<Self> {
-        let factory = bundle.entry.get_plugin_factory().context("the bundle has no plugins")?;
-        let id = factory
-            .plugin_descriptor(0)
-            .and_then(|d| d.id())
-            .context("the bundle has no plugins")?;
         let info = HostInfo::new("crossflux", "Crossflux", "", env!("CARGO_PKG_VERSION"))?;
         let requests = Arc::new(Requests::default());
-        let instance = callbacks::instantiate(&bundle.entry, id, &info, requests.clone())?;
+        let instance =
+            callbacks::instantiate(&bundle.entry, bundle.clap_id()?, &info, requests.clone())?;
         let mut plugin =
             Self { instance, manifest: bundle.manifest.clone(), params: [].into(), requests };
 

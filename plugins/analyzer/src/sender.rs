@@ -39,7 +39,6 @@ impl Sender {
         self.ways != [false; 2]
     }
 
-    /// The triggers' counts go on, since a reader takes any change of one for a firing.
     pub fn stop(&mut self) {
         self.running = false;
     }

@@ -26,6 +26,9 @@ struct TranslatorPlugin {
     interval: usize,
     only: Option<usize>,
     bypassed: bool,
+    playing: bool,
+    /// The transport has just stopped.
+    stopping: bool,
 }
 
 impl Product for TranslatorPlugin {
@@ -70,6 +73,8 @@ impl Product for TranslatorPlugin {
             interval: 1,
             only: None,
             bypassed: false,
+            playing: false,
+            stopping: false,
         }
     }
 
@@ -89,7 +94,9 @@ impl Product for TranslatorPlugin {
     }
 
     fn locate(&mut self, moment: Moment) {
-        self.bypassed = moment.bypassed;
+        let playing = moment.song.position.is_some();
+        (self.bypassed, self.stopping, self.playing) =
+            (moment.bypassed, self.playing && !playing, playing);
     }
 
     fn configure(&mut self, values: &[f32]) {
@@ -134,6 +141,9 @@ impl Product for TranslatorPlugin {
         for (index, (output, address)) in self.outputs.iter_mut().zip(self.addresses).enumerate() {
             let address = if is_heard(index) { address } else { Address::default() };
             output.set_address(address, &mut |note| send(0, note));
+            if self.stopping {
+                output.stop(&mut |note| send(0, note));
+            }
         }
         // From one output's turn to the next, since a host needs events in order.
         while at < len {

@@ -33,6 +33,10 @@ pub struct Output {
     osc: Option<u16>,
     /// The note that is down, with its channel.
     sounding: Option<(u8, u8)>,
+    /// The note that a stop has ended, which is not played again until another or none has been due.
+    stopped: Option<u8>,
+    /// The next message is for a host to learn from.
+    teaching: bool,
     /// An output that has never left 0 says nothing, so that a new Translator turns no one's knobs.
     has_moved: bool,
     /// Samples until it may send again.
@@ -42,7 +46,12 @@ pub struct Output {
 impl Output {
     /// Its next values are sent even if they are the last ones.
     pub fn repeat(&mut self) {
-        (self.midi, self.osc, self.has_moved) = (None, None, true);
+        (self.midi, self.osc, self.has_moved, self.teaching) = (None, None, true, true);
+    }
+
+    pub fn stop(&mut self, send: &mut impl FnMut(Note)) {
+        self.stopped = self.sounding.map(|(_, key)| key).or(self.stopped);
+        self.release(send);
     }
 
     /// The shell has ended its note.
@@ -50,7 +59,7 @@ impl Output {
         (self.midi, self.osc, self.sounding, self.wait) = (None, None, None, 0);
     }
 
-    pub fn release(&mut self, send: &mut impl FnMut(Note)) {
+    fn release(&mut self, send: &mut impl FnMut(Note)) {
         if let Some((channel, key)) = self.sounding.take() {
             send(Note::Off { channel: Some(channel), key: Some(key) });
         }
@@ -91,13 +100,16 @@ impl Output {
             Kind::Note | Kind::Melody => self.play(send),
             Kind::Off => None,
         };
+        self.teaching = false;
         step.is_some() || midi.is_some()
     }
 
     fn play(&mut self, send: &mut impl FnMut(Note)) -> Option<()> {
         let (Address { kind, channel, number, .. }, down) =
             (self.address, self.sounding.map(|(_, key)| key));
-        let (wanted, velocity) = if kind == Kind::Note {
+        let (wanted, velocity) = if self.teaching {
+            (down.is_none().then_some(number), MELODY_VELOCITY)
+        } else if kind == Kind::Note {
             ((self.value > NOTE_LEVELS[usize::from(down.is_none())]).then_some(number), self.value)
         } else {
             let exact = (f32::from(number) + self.value * MELODY_KEYS).min(127.0);
@@ -106,6 +118,8 @@ impl Output {
                 .unwrap_or(exact.round() as u8);
             ((self.value > MELODY_REST).then_some(key), MELODY_VELOCITY)
         };
+        self.stopped = self.stopped.filter(|&key| wanted == Some(key) && !self.teaching);
+        let wanted = wanted.filter(|_| self.stopped.is_none());
         (wanted != down).then(|| {
             self.release(send);
             self.sounding = wanted.map(|key| (channel, key));

@@ -98,6 +98,9 @@ fn the_filters_distortion_keeps_the_level_and_hardly_aliases() {
             assert!(gain.abs() < 2.0, "{gain} dB");
         }
     }
+    let hit: Vec<f32> = [vec![0.0; 999], scaled(&noise(1, at(0.1)), 0.5)].concat();
+    let attack = 999 + at(0.002)..999 + at(0.01);
+    assert!(level_db(&play(settings, RATE, &hit)[0][attack.clone()], &hit[attack]) > -6.0);
     (settings.filter.cutoff_hz, settings.filter.resonance, settings.filter.distortion) =
         (440.0, 1.0, 0.0);
     let input = tone(440.0, 0.1, 1.0);

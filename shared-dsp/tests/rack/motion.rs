@@ -205,3 +205,14 @@ fn a_fast_sweep_in_a_routes_steps_leaves_no_zipper() {
         assert!(zipper < -60.0);
     }
 }
+
+#[test]
+fn moving_the_filter_lets_nothing_past_it() {
+    let mut settings = only(&[Module::Waveguide, Module::Filter, Module::Tremolo, Module::Pan]);
+    settings.filter.cutoff_hz = 150.0;
+    let [output, _] = moving(&noise(1, at(2.0)), |time| {
+        settings[Module::Filter].slot = u8::from(time % 1.0 > 0.5);
+        settings
+    });
+    assert!(click_db(&output) < -50.0);
+}

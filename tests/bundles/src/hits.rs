@@ -6,7 +6,7 @@ use anyhow::Result;
 use crossflux_cli::bundle::Bundle;
 
 /// The scenes' peak levels, over noise at −80 dBFS.
-pub const PEAKS_DB: [f32; 5] = [-6.0, -16.0, -26.0, -36.0, -46.0];
+const PEAKS_DB: [f32; 5] = [-6.0, -16.0, -26.0, -36.0, -46.0];
 const FIRST_HIT_S: f64 = 0.6;
 const SPACING_S: f64 = 0.6;
 const HITS: usize = 12;

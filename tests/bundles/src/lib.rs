@@ -1,6 +1,8 @@
-//! What the tests, the demo, the benchmark and the screenshots share to exercise a built bundle.
+//! What the tests, the demo, the benchmark, the soak and the screenshots share to exercise a built bundle.
 
 pub mod audio;
 pub mod hits;
+pub mod memory;
 pub mod player;
+pub mod random;
 pub mod window;

@@ -9,6 +9,13 @@ use x11rb::protocol::xproto::{self, ConfigureWindowAux, ConnectionExt, ImageForm
 use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
 
+const PANEL: [u8; 3] = [0x1c, 0x20, 0x27];
+
+/// Whether these pixels show an editor.
+pub fn is_drawn(pixels: &[[u8; 3]]) -> bool {
+    pixels.iter().filter(|&&pixel| pixel == PANEL).count() > pixels.len() / 5
+}
+
 /// A host's window, at the screen's top left corner.
 pub struct HostWindow {
     connection: RustConnection,
@@ -33,7 +40,8 @@ impl HostWindow {
             0,
             class,
             0,
-            &Default::default(),
+            // With no background, it would show what lay there before.
+            &xproto::CreateWindowAux::new().background_pixel(0),
         )?;
         connection.map_window(id)?.check()?;
         Ok(Self { connection, root, id, size })
@@ -49,6 +57,28 @@ impl HostWindow {
         unsafe { gui.set_parent(&handle, Window::from_x11_handle(window.id.into())) }?;
         gui.show(&handle)?;
         Ok(window)
+    }
+
+    /// As `open`, once the editor has drawn itself.
+    pub fn open_drawn(plugin: &mut Plugin) -> Result<Self> {
+        let mut window = Self::open(plugin)?;
+        window.until(plugin, |window| Ok(is_drawn(&window.pixels()?)))?;
+        Ok(window)
+    }
+
+    /// Runs the host until `done`. Only a failure waits to the end.
+    pub fn until(
+        &mut self,
+        plugin: &mut Plugin,
+        done: impl Fn(&Self) -> Result<bool>,
+    ) -> Result<()> {
+        for _ in 0..600 {
+            self.wait(plugin, 0.05)?;
+            if done(self)? {
+                return Ok(());
+            }
+        }
+        anyhow::bail!("the editor did not respond")
     }
 
     pub fn close(self, plugin: &mut Plugin) -> Result<()> {

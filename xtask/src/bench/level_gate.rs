@@ -14,8 +14,12 @@ pub struct LevelGate {
 
 impl LevelGate {
     pub fn case<'a>() -> Case<'a> {
+        Self::case_in(512)
+    }
+
+    pub fn case_in<'a>(block_len: usize) -> Case<'a> {
         let mut gate = Self::new(RATE);
-        Case::new("Level gate", 512, move |audio, block| {
+        Case::new("Level gate", block_len, move |audio, block| {
             gate.process(audio, block);
             Ok(())
         })

@@ -7,6 +7,7 @@ mod level_gate;
 mod rack;
 mod routes;
 mod shifter;
+mod suite;
 mod timing;
 
 use crate::workspace::Workspace;
@@ -15,6 +16,7 @@ use clap::ValueEnum;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Subject {
+    Suite,
     Gate,
     Analyzer,
     Shifter,
@@ -28,6 +30,7 @@ pub enum Subject {
 pub fn run(workspace: &Workspace, only: Option<Subject>) -> Result<()> {
     let subjects = if only.is_some() { only.as_slice() } else { Subject::value_variants() };
     subjects.iter().try_for_each(|subject| match subject {
+        Subject::Suite => suite::run(workspace),
         Subject::Gate => gate::run(workspace),
         Subject::Analyzer => analyzer::run(workspace),
         Subject::Shifter => shifter::run(workspace),

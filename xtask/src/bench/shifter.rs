@@ -1,4 +1,4 @@
-//! The Shifter's speed and memory. `comparison/compare.py` sets it beside its peers.
+//! The Shifter's speed. `comparison/compare.py` sets it beside its peers.
 
 use super::level_gate::LevelGate;
 use super::timing::{Case, RATE, compare};
@@ -8,26 +8,8 @@ use crossflux_testkit::audio::recording;
 use shared_dsp::InstructionSet;
 use shared_dsp::effects::shifter::{Shifter, ShifterSettings};
 
-/// The bytes that this process has allocated, where the system tells.
-fn allocated() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmData:"))?;
-    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
-}
-
 pub fn run(workspace: &Workspace) -> Result<()> {
     let (bundle, input) = (workspace.bundle("Shifter")?, recording("tabla", 2)?);
-    let (before, count) = (allocated(), 32);
-    let instances = (0..count).map(|_| Case::bundle(&bundle, 512, &[], &input));
-    let instances: Vec<Case> = instances.collect::<Result<_>>()?;
-    if let Some((before, after)) = before.zip(allocated()) {
-        println!(
-            "\nOne stereo Shifter allocates {:.1} MB.",
-            (after - before) / 1e6 / f64::from(count)
-        );
-    }
-    drop(instances);
-
     let mut cases = vec![LevelGate::case()];
     for (block, settings) in [
         (512, &["Pitch=7"][..]),

@@ -100,25 +100,40 @@ impl<'a> Case<'a> {
         Ok(())
     }
 
-    fn frame_ns(&self) -> f64 {
-        1e9 * self.times.iter().sum::<f64>() / (self.times.len() * self.block) as f64
+    pub fn name(&self) -> &str {
+        &self.name
     }
+}
+
+/// Of one block.
+pub struct Cost {
+    pub mean_s: f64,
+    pub worst_s: f64,
+}
+
+pub fn measure(cases: &mut [Case<'_>], input: &Audio) -> Result<Vec<Cost>> {
+    // In turns, so that a busy moment on the machine falls on all alike.
+    (0..ROUNDS).try_for_each(|_| cases.iter_mut().try_for_each(|case| case.run(input)))?;
+    let cost = |Case { times, .. }: &Case<'_>| Cost {
+        mean_s: times.iter().sum::<f64>() / times.len() as f64,
+        worst_s: times.iter().copied().fold(0.0, f64::max),
+    };
+    Ok(cases.iter().map(cost).collect())
 }
 
 /// Prints a table of the cases, with the first as the yardstick.
 pub fn compare(title: &str, mut cases: Vec<Case<'_>>, input: &Audio) -> Result<()> {
-    // In turns, so that a busy moment on the machine falls on all alike.
-    (0..ROUNDS).try_for_each(|_| cases.iter_mut().try_for_each(|case| case.run(input)))?;
+    let costs = measure(&mut cases, input)?;
     println!(
         "\n| {title}, stereo at 48 kHz | Block | ns a frame | × the first | Worst block ÷ mean | 99.9 % ÷ mean |"
     );
     println!("|---|---|---|---|---|---|");
-    for case in &cases {
-        let (ns, worst) = (case.frame_ns(), case.times.iter().copied().fold(0.0, f64::max));
-        let (ratio, spike) = (ns / cases[0].frame_ns(), 1e9 * worst / case.block as f64 / ns);
+    let frame_ns = |i: usize| 1e9 * costs[i].mean_s / cases[i].block as f64;
+    for (i, (Case { name, block, tail, .. }, cost)) in cases.iter().zip(&costs).enumerate() {
+        let (ns, spike) = (frame_ns(i), cost.worst_s / cost.mean_s);
         println!(
-            "| {} | {} | {ns:.1} | {ratio:.2} | {spike:.1} | {:.1} |",
-            case.name, case.block, case.tail
+            "| {name} | {block} | {ns:.1} | {:.2} | {spike:.1} | {tail:.1} |",
+            ns / frame_ns(0)
         );
     }
     Ok(())

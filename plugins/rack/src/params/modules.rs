@@ -46,7 +46,7 @@ parameters! {
         cutoff: Number = number("filter_cutoff", "Filter Cutoff", 2000.0, 20.0..=20_000.0, Unit::Hertz).curve(4.0).label("Cutoff")
             .help("Above this, the sound falls by 24 dB an octave."),
         resonance: Number = number("filter_resonance", "Filter Resonance", 20.0, 0.0..=100.0, Unit::Percent).label("Resonance")
-            .help("A peak at the cutoff, which never makes the whole more than 3 dB louder for long."),
+            .help("A peak at the cutoff, held back so that a steady note on it comes out only 3 dB louder."),
         distortion: Number = number("filter_distortion", "Filter Distortion", 0.0, 0.0..=100.0, Unit::Percent).label("Distortion")
             .help("Saturates the sound after the filter, at the same loudness."),
     }

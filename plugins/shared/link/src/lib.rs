@@ -3,11 +3,13 @@
 //! The audio thread only ever touches atomics. Files and sockets belong to a [`Service`].
 
 pub mod bus;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod link;
 pub mod osc;
 mod packet;
 mod service;
 
 pub use link::{Claim, Link, MAX_ROUTES, RouteMeter, Status};
-pub use packet::{Packet, SharedFloat, WIDTH, word_of};
+pub use packet::{Packet, SharedFloat, WIDTH, has_fired, word_of};
 pub use service::{Service, Wants};

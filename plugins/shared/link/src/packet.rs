@@ -16,8 +16,16 @@ pub fn word_of(feature: Feature, in_hz: bool) -> usize {
 }
 
 /// A count wraps while a float still holds it exactly.
+const COUNTS: f32 = 65_536.0;
+
 pub(crate) fn counted(count: f32) -> f32 {
-    (count + 1.0) % 65_536.0
+    (count + 1.0) % COUNTS
+}
+
+/// Whether a trigger's count has gone up. One that starts again, as its sender is reactivated, has not.
+#[inline]
+pub fn has_fired(before: f32, now: f32) -> bool {
+    now != before && (now - before).rem_euclid(COUNTS) < 1000.0
 }
 
 impl Packet {
@@ -50,4 +58,10 @@ impl SharedFloat {
     pub fn set(&self, value: f32) {
         self.0.store(value.to_bits(), Relaxed);
     }
+}
+
+#[test]
+fn a_count_fires_as_it_wraps_and_not_as_it_starts_again() {
+    let fired = [(7.0, 7.0), (7.0, 9.0), (65_535.0, counted(65_535.0)), (7.0, 0.0)];
+    assert_eq!(fired.map(|(before, now)| has_fired(before, now)), [false, true, true, false]);
 }

@@ -3,6 +3,7 @@
 
 #![forbid(unsafe_code)]
 
+mod automation;
 mod common;
 mod declare;
 mod library;
@@ -11,10 +12,11 @@ mod spec;
 mod text_file;
 mod value_text;
 
+pub use automation::{Automation, AutomationError, PointError};
 pub use common::{Common, Duty, Source};
 pub use declare::{Choice, Declare, Number, Options, Switch};
 pub use library::{Entry, Library, LibraryError};
 pub use preset::{Preset, PresetError};
 pub use spec::{Alternative, Kind, Manifest, Range, Role, Spec, Unit, UnknownName};
-pub use text_file::{TextFileError, read_text, write_numbered};
+pub use text_file::{TextFileError, write_numbered};
 pub use value_text::{ValueError, parse_seconds};

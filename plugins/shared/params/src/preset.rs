@@ -1,5 +1,6 @@
 use crate::spec::{excerpt, fold};
-use crate::{Manifest, TextFileError, UnknownName, ValueError, read_text};
+use crate::text_file::read_text;
+use crate::{Manifest, TextFileError, UnknownName, ValueError};
 use std::collections::HashSet;
 use std::path::Path;
 

@@ -16,7 +16,7 @@ pub enum TextFileError {
 }
 
 /// Reads UTF-8, or UTF-16 with a byte-order mark, and ends every line with `\n`.
-pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, TextFileError> {
+pub(crate) fn read_text(path: &Path, max_bytes: u64) -> Result<String, TextFileError> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)?.take(max_bytes + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > max_bytes {

@@ -123,7 +123,7 @@ fn parse_number(
 ) -> Result<f64, ValueError> {
     let not_a_number = || ValueError::NotANumber { text: excerpt(text), expected };
     let tidy = text.trim().to_lowercase().replace('−', "-");
-    let digits = tidy.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
+    let digits = tidy.trim_end_matches(|c: char| c.is_alphabetic() || c == '%' || c == '°');
     let factor = match &tidy[digits.len()..] {
         "" => 1.0,
         suffix => suffixes.iter().find(|(s, _)| *s == suffix).ok_or_else(not_a_number)?.1,

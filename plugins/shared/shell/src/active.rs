@@ -2,8 +2,9 @@ use crate::Product;
 use crate::clock::Clock;
 use crate::routes::Modulator;
 use crate::signal_path::SignalPath;
-use crossflux_params::Common;
+use crossflux_params::{Common, Duty};
 use shared_dsp::features::FRAME_RATE;
+use shared_dsp::primitives::to_samples;
 
 /// What exists only while the host has the plugin activated.
 pub(crate) struct Active<P> {
@@ -36,8 +37,14 @@ impl<P: Product> Active<P> {
         self.path.configure(common, &self.values, self.product.is_monitoring(), step_of);
     }
 
-    /// Whether any route is in use.
-    pub fn is_routed(&self) -> bool {
-        self.modulator.as_ref().is_some_and(|modulator| !modulator.is_idle())
+    /// In samples; `None` if it must run on through silence, as it must to follow a route.
+    pub fn tail(&self) -> Option<u32> {
+        let routed = self.modulator.as_ref().is_some_and(|modulator| !modulator.is_idle());
+        let tail_s = self.product.tail_s();
+        (tail_s.is_finite() && !routed && P::DUTY != Duty::Instrument).then(|| {
+            self.latency
+                .saturating_add(to_samples(tail_s, self.sample_rate))
+                .min(i32::MAX as usize - 1) as u32
+        })
     }
 }

@@ -211,7 +211,7 @@ impl<P: Product> Plugin for Shell<P> {
             channels,
             to_samples(P::MAX_LATENCY_S, sample_rate),
         );
-        self.active = Some(Active {
+        let active = self.active.insert(Active {
             product,
             path,
             modulator: self.routes.as_ref().map(|routes| {
@@ -226,6 +226,11 @@ impl<P: Product> Plugin for Shell<P> {
             restart_requested: false,
             fresh: true,
         });
+        if let Some((routes, modulator)) = self.routes.as_ref().zip(active.modulator.as_mut()) {
+            modulator.configure(routes, &self.host_params.manifest.specs, &active.knobs, true);
+        }
+        // The framework has no call for this, so the patch makes this unused one set the tail.
+        context.set_current_voice_capacity(active.tail().unwrap_or(u32::MAX));
         true
     }
 
@@ -328,17 +333,8 @@ impl<P: Product> Plugin for Shell<P> {
         late.flat_map(Note::all_from).for_each(|note| active.product.note(note));
         self.telemetry.count_block();
         // Not `Normal`, on which a CLAP host may stop calling while the output is quiet.
-        let tail_s = active.product.tail_s();
-        if self.sent_notes.any()
-            || P::DUTY == Duty::Instrument
-            || tail_s.is_infinite()
-            || active.is_routed()
-        {
-            ProcessStatus::KeepAlive
-        } else {
-            let tail = active.latency.saturating_add(to_samples(tail_s, active.sample_rate));
-            ProcessStatus::Tail(tail.min(i32::MAX as usize) as u32)
-        }
+        let tail = active.tail().filter(|_| !self.sent_notes.any());
+        tail.map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
     }
 }
 

@@ -14,7 +14,7 @@ const BARS: usize = 40;
 const SPECTRUM_HZ: [f32; 2] = [5.0, 20_000.0];
 
 /// Titles the rectangle, and returns the part that is left within the axes' labels.
-pub fn titled(ui: &Ui, rect: Rect, title: &str, axes: &str) -> Rect {
+fn titled(ui: &Ui, rect: Rect, title: &str, axes: &str) -> Rect {
     let painted = theme::text(ui, rect.min + vec2(6.0, 2.0), Align2::LEFT_TOP, title, SMALL, TEXT);
     ui.painter().with_clip_rect(rect).text(
         painted.right_top() + vec2(8.0, 0.0),

@@ -70,7 +70,14 @@ pub(crate) fn text_width(ui: &Ui, text: &str) -> f32 {
 }
 
 /// Paints text inside `rect`, wrapped to at most `rows` lines and then cut short.
-pub fn fitted_text(ui: &Ui, rect: Rect, anchor: Align2, text: &str, rows: usize, colour: Color32) {
+pub(crate) fn fitted_text(
+    ui: &Ui,
+    rect: Rect,
+    anchor: Align2,
+    text: &str,
+    rows: usize,
+    colour: Color32,
+) {
     let font = FontId::proportional(BODY);
     let mut job = egui::text::LayoutJob::simple(text.to_owned(), font, colour, rect.width());
     (job.wrap.max_rows, job.wrap.break_anywhere) = (rows, rows == 1);

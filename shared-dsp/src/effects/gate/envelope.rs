@@ -1,4 +1,4 @@
-use super::{GateSettings, MAX_HOLD_S};
+use super::settings::{GateSettings, MAX_HOLD_S};
 use crate::CHUNK;
 use crate::primitives::{NEGLIGIBLE, PeakHold, Ramp, larger, peak, pole, smaller};
 

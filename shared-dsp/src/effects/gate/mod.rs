@@ -9,7 +9,7 @@ mod trigger;
 
 pub use learn::{Learnt, learn_threshold};
 pub use settings::{
-    Detector, GateSettings, HIGH_OFF_HZ, LOW_OFF_HZ, Listen, MAX_HOLD_S, MAX_LOOKAHEAD_S, Mode,
+    Detector, GateSettings, HIGH_OFF_HZ, LOW_OFF_HZ, Listen, MAX_LOOKAHEAD_S, Mode,
 };
 pub use trigger::Hit;
 

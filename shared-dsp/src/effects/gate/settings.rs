@@ -1,7 +1,7 @@
 /// The longest `GateSettings::lookahead_s`.
 pub const MAX_LOOKAHEAD_S: f32 = 0.02;
 /// The longest `GateSettings::hold_s`.
-pub const MAX_HOLD_S: f32 = 2.0;
+pub(super) const MAX_HOLD_S: f32 = 2.0;
 /// At `low_hz` this low, the key's high-pass is off.
 pub const LOW_OFF_HZ: f32 = 20.0;
 /// At `high_hz` this high, the key's low-pass is off.

@@ -9,6 +9,8 @@ use std::ops::Range;
 
 /// What it costs to move a module that is off, against one that is on.
 const IDLE_WEIGHT: f32 = 0.01;
+/// A filter that stepped aside would let out all that it holds back, so the others move around it.
+const FILTER_WEIGHT: f32 = MODULES as f32;
 
 pub(super) struct Chain {
     /// By module.
@@ -42,7 +44,9 @@ impl Chain {
         for (place, &index) in self.order.iter().enumerate() {
             let before = (0..place).filter(|&i| rank[i] < rank[place]).map(|i| best[i]);
             let ((weight, set), stage) = (before.fold((0.0, 0), heavier), &self.stages[index]);
-            best[place] = (weight + stage.placed * (IDLE_WEIGHT + stage.on), set | 1 << index);
+            let audible =
+                stage.on * if index == Module::Filter as usize { FILTER_WEIGHT } else { 1.0 };
+            best[place] = (weight + stage.placed * (IDLE_WEIGHT + audible), set | 1 << index);
         }
         best.into_iter().fold((0.0, 0), heavier).1
     }

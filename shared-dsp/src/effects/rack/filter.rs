@@ -15,10 +15,12 @@ use std::ops::Range;
 const Q: [f32; 2] = [0.541_196_1, 1.306_563];
 const MOST_RESONANCE: f32 = 16.0;
 const MOST_DRIVE_DB: f32 = 36.0;
-/// A resonance may make the sound this much more powerful, and no more.
+/// A resonance may make a steady sound this much more powerful, and no more.
 const MOST_POWER: f32 = 2.0;
 /// A saturator gives back the level that it takes over about this long.
 const MAKE_UP_S: f32 = 0.02;
+/// But at once for a step of this many times that power, which no steady sine has. Or hits would fade in.
+const ATTACK: f32 = 2.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -84,7 +86,8 @@ impl Saturator {
             [0, 1].map(|side| squares[side..].iter().step_by(2).sum::<f32>() / Oversampler::FACTOR);
         for ((power, make_up), sum) in self.powers.iter_mut().zip(&mut self.make_up).zip(sums) {
             let power = power.iter_mut().fold(sum / STEP as f32, |x, pole| {
-                *pole = flush(*pole + (x - *pole) * tick.share(MAKE_UP_S / 2.0));
+                let smoothed = flush(*pole + (x - *pole) * tick.share(MAKE_UP_S / 2.0));
+                *pole = smoothed.max(sum / STEP as f32 / ATTACK);
                 *pole
             });
             // Exact for a sine of this power, and within a decibel for noise.

@@ -18,8 +18,8 @@ const LONGEST_RING_S: f32 = 20.0;
 /// It slides over this share of its length, which is about a fifth.
 const NEAR: f32 = 0.4;
 const SLIDE_S: f32 = 0.006;
-/// A string also resonates at 0 Hz, so its input is high-passed at this share of its frequency.
-const HIGH_PASS: f32 = 0.25;
+/// A string also resonates at 0 Hz, so both its ends are high-passed at this share of its frequency.
+const HIGH_PASS: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -68,7 +68,7 @@ impl WaveguideSettings {
     }
 
     pub(super) fn tail_s(&self) -> f32 {
-        self.round_s() * passes(self.gain()) + 10.0 / self.hz()
+        self.round_s() * passes(self.gain()) + 12.0 / self.hz()
     }
 }
 
@@ -85,7 +85,8 @@ pub(super) struct Waveguide {
 
 #[derive(Default)]
 struct State {
-    lows: [f32; 2],
+    /// Of each channel's input and output.
+    lows: [[f32; 2]; 2],
     damped: [f32; 2],
     sums: [f32; 2],
     gain: Gain,
@@ -106,6 +107,7 @@ impl Processor for Waveguide {
             self.state = State::default();
         }
         let (settings, state) = (&settings.waveguide, &mut self.state);
+        state.lows = state.lows.map(|lows| lows.map(flush));
         let (omega, round) = (TAU * settings.hz() / tick.rate, settings.round_s() * tick.rate);
         let pole = damping_pole((settings.damping_s() * tick.rate).powi(2));
         let (sin, cos) = omega.sin_cos();
@@ -128,16 +130,21 @@ impl Processor for Waveguide {
         let State { lows, damped, sums, .. } = &mut self.state;
         for i in span {
             let returned = self.tap.read(&self.lines, i);
+            let high_pass = |x: f32, low: &mut f32| {
+                let y = x - *low;
+                *low += y * self.high_pass.at(i);
+                y
+            };
             for channel in 0..2 {
-                let x = audio[channel][i] - lows[channel];
-                lows[channel] = flush(lows[channel] + x * self.high_pass.at(i));
+                let (x, [before, after]) = (audio[channel][i], &mut lows[channel]);
                 damped[channel] = flush(
                     returned[channel] + (damped[channel] - returned[channel]) * self.pole.at(i),
                 );
-                let y = x * self.excitation.at(i) + limit(damped[channel] * self.feedback.at(i));
+                let y = high_pass(x * self.excitation.at(i), before)
+                    + limit(damped[channel] * self.feedback.at(i));
                 self.lines[channel].push(y);
                 *sums = [sums[0] + x * x, sums[1] + y * y];
-                audio[channel][i] = y;
+                audio[channel][i] = high_pass(y, after);
             }
         }
     }

@@ -9,7 +9,9 @@ mod desk;
 mod distortion;
 mod gate;
 mod host;
+mod install;
 mod osc;
+mod presets;
 mod rack;
 mod routes;
 mod shifter;
@@ -49,9 +51,21 @@ fn is_instrument(bundle: &Bundle) -> bool {
     bundle.manifest.duty == crossflux_params::Duty::Instrument
 }
 
-/// The settings with which it sounds without notes.
+/// The settings with which it is at work, without notes.
 fn sounding(bundle: &Bundle) -> &'static [&'static str] {
-    if is_instrument(bundle) { &["Drone=On"] } else { &[] }
+    match bundle.manifest.id.as_str() {
+        "synth" => &["Drone=On"],
+        "rack" => &[
+            "Waveguide On=On",
+            "Filter On=On",
+            "Tremolo On=On",
+            "Time On=On",
+            "Delay On=On",
+            "Reverb On=On",
+            "Pan On=On",
+        ],
+        _ => &[],
+    }
 }
 
 /// Routes' own parameters change nothing until a route is in use, and have tests of their own.

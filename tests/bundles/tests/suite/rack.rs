@@ -2,6 +2,7 @@
 
 use crate::bundle;
 use crate::host::{CLICK_LIMIT_DB, click_db, factory_values};
+use crate::vst3::{self, host::Module};
 use anyhow::Result;
 use crossflux_cli::host::Event;
 use crossflux_testkit::audio::*;
@@ -91,8 +92,9 @@ fn the_delay_and_the_tremolo_follow_the_hosts_tempo_and_position() -> Result<()>
 #[test]
 fn the_tail_that_the_host_is_told_covers_the_sound() -> Result<()> {
     let mut player = rack(&["Waveguide On=On", "Delay On=On", "Reverb On=On", "Time On=On"])?;
-    player.play(&recording("drums", 2)?, None, &[])?;
     let tail = player.processor.tail().unwrap() as usize;
+    player.play(&recording("drums", 2)?, None, &[])?;
+    assert_eq!(player.processor.tail(), Some(tail as u32));
     let after = player.play(&generate(2, 3 * tail, |_| 0.0), None, &[])?.remove(0);
     assert!(
         peak(&after[tail / 4..]) > 1e-6
@@ -102,6 +104,13 @@ fn the_tail_that_the_host_is_told_covers_the_sound() -> Result<()> {
     let freeze = [(0, player.event("Time Speed", "Frozen")?)];
     player.play(&generate(2, 64, |_| 0.0), None, &freeze)?;
     assert_eq!(player.processor.tail(), None);
+
+    // A VST3 host may ask only once, before any audio.
+    let instance = vst3::started(&Module::load("Crossflux Rack"));
+    assert_eq!(instance.tail(), 0);
+    vst3::set(&instance, "Reverb On", 1.0);
+    instance.start(false);
+    assert!((4 * 48_000..6 * 48_000).contains(&instance.tail()));
     Ok(())
 }
 

@@ -90,3 +90,18 @@ fn a_state_with_gaps_or_wild_values_loads_safely_and_a_newer_one_is_refused() {
         assert!(plugin.load(&framed(state.to_string().as_bytes())).is_err());
     }
 }
+
+#[test]
+#[cfg_attr(windows, ignore = "Windows orders a class's bytes otherwise")]
+fn hosts_find_each_plugin_by_the_ids_on_record() {
+    let line = |name: &&str| {
+        let class = crate::vst3::host::Module::load(&format!("Crossflux {name}")).class_id();
+        format!(
+            "{} {}\n",
+            crate::bundle(name).clap_id().unwrap().to_string_lossy(),
+            class.escape_ascii()
+        )
+    };
+    let actual: String = crossflux_cli::install::NAMES.iter().map(line).collect();
+    assert!(actual == include_str!("../fixtures/plugin-ids.txt"), "this build has:\n{actual}");
+}

@@ -1,11 +1,12 @@
 //! The Synth through its bundle.
 
 use crate::bundle;
-use crate::host::{CLICK_LIMIT_DB, factory_values, high_click_db, random_values};
+use crate::host::{CLICK_LIMIT_DB, factory_values, high_click_db};
 use anyhow::Result;
 use crossflux_cli::host::Event;
 use crossflux_testkit::audio::*;
 use crossflux_testkit::player::Player;
+use crossflux_testkit::random::random_values;
 
 /// Steady sines that end quickly.
 const PLAIN: [&str; 4] = ["A=0", "B=0", "Wave=Sine", "Release=10"];

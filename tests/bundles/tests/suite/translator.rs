@@ -47,6 +47,9 @@ fn each_kind_goes_out_at_its_sample_on_change_and_no_faster_than_the_rate() {
 fn only_sends_one_output_again_and_again() {
     let events = sent(&["Out 1=50", "Only=4"], &[]);
     assert_eq!(events, [0, 4410, 8820, 13_230, 17_640].map(|at| (at, Event::Midi([0xb0, 23, 0]))));
+    let taps = sent(&["Out 1 Type=Note", "Only=1"], &[(9999, "Only", "All")]);
+    let (on, off) = (Event::NoteOn(20, 0.8), Event::NoteOff(20));
+    assert_eq!(taps, [(0, on), (4410, off), (8820, on), (13_230, off)]);
 }
 
 #[test]
@@ -77,12 +80,16 @@ fn no_change_leaves_a_note_hanging() -> Result<()> {
     player.play(&silence, None, &[])?;
     let mut player = Player::activate(player.deactivate(), RATE, 1)?;
     assert_eq!(player.play_in_blocks(&silence, None, &[], || 64)?.1[0], (0, Event::NoteOff(60)));
+    player.processor.position = None;
+    let stopped = player.play_in_blocks(&generate(1, 9999, |_| 0.0), None, &[], || 64)?.1;
+    assert_eq!(stopped, [(0, Event::NoteOff(60))]);
     Ok(())
 }
 
 #[test]
 fn every_preset_sends_something_for_real_audio_which_passes_untouched() -> Result<()> {
-    let (bundle, input) = (bundle("Translator"), recording("tabla", 2)?);
+    let (bundle, mut input) = (bundle("Translator"), recording("tabla", 2)?);
+    input.iter_mut().for_each(|channel| channel.extend(vec![0.0; at(1.0)]));
     for (i, values) in factory_values(&bundle).iter().enumerate().skip(1) {
         let (output, events) = Player::with_values(&bundle, 2, values)?.play_in_blocks(
             &input,
@@ -91,6 +98,15 @@ fn every_preset_sends_something_for_real_audio_which_passes_untouched() -> Resul
             || 512,
         )?;
         assert!(output == input && events.len() > 10, "preset {i}: {} events", events.len());
+        let count = |on: bool| {
+            events
+                .iter()
+                .filter(|(_, e)| {
+                    matches!((e, on), (Event::NoteOn(..), true) | (Event::NoteOff(_), false))
+                })
+                .count()
+        };
+        assert_eq!(count(true), count(false), "preset {i} leaves a note down");
     }
     Ok(())
 }

@@ -6,38 +6,11 @@ use anyhow::Result;
 use crossflux_cli::host::{Event, Plugin};
 use crossflux_testkit::audio::recording;
 use crossflux_testkit::player::Player;
-use crossflux_testkit::window::HostWindow;
+use crossflux_testkit::window::{HostWindow, is_drawn};
 use std::sync::Mutex;
 
 /// There is one screen and one pointer.
 static SCREEN: Mutex<()> = Mutex::new(());
-
-const PANEL: [u8; 3] = [0x1c, 0x20, 0x27];
-
-fn is_drawn(pixels: &[[u8; 3]]) -> bool {
-    pixels.iter().filter(|&&pixel| pixel == PANEL).count() > pixels.len() / 5
-}
-
-/// Runs the host until `done`. Only a failing test waits to the end.
-fn until(
-    window: &mut HostWindow,
-    plugin: &mut Plugin,
-    done: impl Fn(&HostWindow) -> Result<bool>,
-) -> Result<()> {
-    for _ in 0..600 {
-        window.wait(plugin, 0.05)?;
-        if done(window)? {
-            return Ok(());
-        }
-    }
-    anyhow::bail!("the editor did not respond")
-}
-
-fn open(plugin: &mut Plugin) -> Result<HostWindow> {
-    let mut window = HostWindow::open(plugin)?;
-    until(&mut window, plugin, |window| Ok(is_drawn(&window.pixels()?)))?;
-    Ok(window)
-}
 
 /// Presses at the first point, moves through the others, and releases.
 fn drag(window: &mut HostWindow, plugin: &mut Plugin, path: &[[i16; 2]]) -> Result<()> {
@@ -64,10 +37,10 @@ fn every_editor_opens_moves_and_closes_while_audio_runs() -> Result<()> {
             &recording("drums", 2)?,
             |plugin| {
                 for _ in 0..10 {
-                    let mut window = open(plugin)?;
+                    let mut window = HostWindow::open_drawn(plugin)?;
                     assert!(window.size[0] <= 1366 && window.size[1] <= 700);
                     let first = window.pixels()?;
-                    until(&mut window, plugin, |window| Ok(window.pixels()? != first))?;
+                    window.until(plugin, |window| Ok(window.pixels()? != first))?;
                     window.close(plugin)?;
                 }
                 Ok(())
@@ -84,7 +57,7 @@ fn a_real_drag_reaches_the_host_as_one_gesture() -> Result<()> {
     let mut player = Player::new(&gate(), 2, &["Note Out=Off"])?;
     let ((), events) =
         player.while_playing(&recording("tabla", 2)?, &recording("drums", 2)?, |plugin| {
-            let mut window = open(plugin)?;
+            let mut window = HostWindow::open_drawn(plugin)?;
             drag(&mut window, plugin, &[[55, 535], [55, 515], [55, 495]])?;
             window.close(plugin)
         })?;
@@ -102,18 +75,18 @@ fn a_real_drag_reaches_the_host_as_one_gesture() -> Result<()> {
 fn the_size_and_zoom_are_stored_with_the_state() -> Result<()> {
     let _screen = SCREEN.lock();
     let mut plugin = Plugin::new(&gate())?;
-    let mut window = open(&mut plugin)?;
+    let mut window = HostWindow::open_drawn(&mut plugin)?;
     drag(&mut window, &mut plugin, &[[1072, 632], [1100, 650], [1192, 692]])?;
-    until(&mut window, &mut plugin, |window| Ok(window.size == [1200, 700]))?;
+    window.until(&mut plugin, |window| Ok(window.size == [1200, 700]))?;
     // The zoom menu, and its first entry.
     drag(&mut window, &mut plugin, &[[1075, 23]])?;
     drag(&mut window, &mut plugin, &[[1075, 54]])?;
-    until(&mut window, &mut plugin, |window| Ok(window.size == [900, 525]))?;
+    window.until(&mut plugin, |window| Ok(window.size == [900, 525]))?;
     window.close(&mut plugin)?;
 
     let mut restored = Plugin::new(&gate())?;
     restored.load(&plugin.save()?)?;
-    let window = open(&mut restored)?;
+    let window = HostWindow::open_drawn(&mut restored)?;
     assert_eq!(window.size, [900, 525]);
     window.close(&mut restored)
 }

@@ -44,7 +44,7 @@ impl Inbox {
 
 /// Turns datagrams into an inbox's values.
 #[derive(Default)]
-pub(super) struct Decoder {
+pub(crate) struct Decoder {
     /// By channel, the triggers that are up, as bits.
     high: [u64; CHANNELS],
     /// By channel, the values in the current packet, and when a stream was last heard.

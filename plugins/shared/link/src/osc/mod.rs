@@ -7,6 +7,8 @@ mod outbox;
 mod tests;
 
 pub use dialect::Dialect;
+#[cfg(any(test, fuzzing))]
+pub(crate) use inbox::Decoder;
 pub use inbox::Inbox;
 pub(crate) use inbox::Listener;
 pub(crate) use outbox::Sender;
@@ -22,7 +24,7 @@ pub const FIRST_PORT: u16 = 7001;
 pub const PORTS: u16 = 10;
 
 /// An address as a user typed it; this computer if it is empty.
-pub fn parse_host(text: &str) -> Result<IpAddr, String> {
+pub(crate) fn parse_host(text: &str) -> Result<IpAddr, String> {
     match text.trim() {
         text if text.is_empty() || text.eq_ignore_ascii_case("localhost") => {
             Ok(Ipv4Addr::LOCALHOST.into())

@@ -1,6 +1,6 @@
 use super::dialect::{Dialect, Field};
 use super::{OUTPUTS, parse_host};
-use crate::{Packet, SharedFloat, WIDTH, word_of};
+use crate::{Packet, SharedFloat, WIDTH, has_fired, word_of};
 use rosc::{OscBundle, OscMessage, OscPacket, OscTime, OscType};
 use shared_dsp::features::{Feature, Frame};
 use std::array::from_fn;
@@ -92,7 +92,8 @@ impl Encoder {
     ) -> f32 {
         let ((count, since), new) =
             (&mut self.triggers[feature as usize], outbox.packet[feature as usize].get());
-        let fired = new != *count;
+        let fired = has_fired(*count, new);
+        *count = if fired { *count } else { new };
         if dialect == Dialect::Crossflux {
             *count = new;
             return fired.into();

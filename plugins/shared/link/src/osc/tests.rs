@@ -1,4 +1,3 @@
-use super::inbox::Decoder;
 use super::outbox::Encoder;
 use super::*;
 use crate::{Packet, WIDTH, word_of};
@@ -118,11 +117,6 @@ proptest! {
         let mut datagram = bytes(&[message("/analysis1", &values[..17]), message("/analysis_a_4", &values), bundle.clone(), bundle][kind]);
         edits.iter().for_each(|(place, byte)| *place.get_mut(&mut datagram) = *byte);
         datagram.truncate(len);
-        let inbox = Inbox::default();
-        Decoder::default().take(&datagram, &inbox, Instant::now());
-        for (i, word) in words(&inbox).into_iter().enumerate() {
-            let most = if i % WIDTH == WIDTH - 1 { 5000.0 } else { 1.0 };
-            prop_assert!((0.0..=most).contains(&word));
-        }
+        crate::fuzz::osc(&datagram);
     }
 }

@@ -2,11 +2,14 @@
 
 use super::sources::Sample;
 use crossflux_features::{Route, RouteSource, Routes};
-use crossflux_link::word_of;
+use crossflux_link::{has_fired, word_of};
 use crossflux_params::Spec;
 use shared_dsp::features::{FRAME_RATE, Feature, PITCH_LIMITS_HZ};
 use shared_dsp::modulation::{Combine, Follower, curve};
 use shared_dsp::primitives::Ramp;
+
+/// Of `Lane::ramps`. An offset can cross the target's range twice over, which must not click.
+const RAMPS_S: [f32; 5] = [0.04, 0.09, 0.02, 0.02, 0.02];
 
 /// What routes add to a target: a share of its knob's travel, and hertz.
 pub(super) type Sum = [f32; 2];
@@ -45,7 +48,7 @@ impl Lane {
             in_hz: false,
             combine: Combine::Add,
             times_s: [0.0; 2],
-            timing: Default::default(),
+            timing: ([0.0; 2], FRAME_RATE),
             follower: Follower::default(),
             ramps: std::array::from_fn(|_| Ramp::new(FRAME_RATE)),
             last: None,
@@ -104,7 +107,7 @@ impl Lane {
         ];
         let idle = self.follower.value() == 0.0;
         for (i, (ramp, target)) in self.ramps.iter_mut().zip(targets).enumerate() {
-            ramp.set(target);
+            ramp.set_over(target, (RAMPS_S[i] * self.timing.1).ceil() as u32);
             // The last three shape a signal, so while there is none they can jump.
             if fresh || idle && i >= 2 {
                 ramp.settle();
@@ -142,7 +145,7 @@ impl Lane {
                 self.follower.envelope(
                     before
                         .zip(self.last)
-                        .is_some_and(|(old, new)| old.1 == new.1 && old.0 != new.0),
+                        .is_some_and(|(old, new)| old.1 == new.1 && has_fired(old.0, new.0)),
                 )
             } else {
                 let share = |(word, _): (f32, u32)| {

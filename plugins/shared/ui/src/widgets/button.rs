@@ -4,7 +4,7 @@ use egui::{Ui, WidgetInfo, vec2};
 
 /// A small triangle.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Icon {
+pub(crate) enum Icon {
     Left,
     Right,
     Up,
@@ -59,7 +59,7 @@ impl<'a> Button<'a> {
         Self { colour, ..self }
     }
 
-    pub fn icon(self, icon: Icon) -> Self {
+    pub(crate) fn icon(self, icon: Icon) -> Self {
         Self { icon: Some(icon), ..self }
     }
 

@@ -22,7 +22,7 @@ fn menu_label(spec: &Spec, entry: &Alternative) -> String {
 }
 
 /// The width that `choice` needs.
-pub fn choice_width(ui: &Ui, spec: &Spec) -> f32 {
+pub(crate) fn choice_width(ui: &Ui, spec: &Spec) -> f32 {
     let width = |text: &str| (text_width(ui, text) + PADDING).ceil();
     match &spec.kind {
         Kind::Choice(list) if is_segmented(spec, list) => {

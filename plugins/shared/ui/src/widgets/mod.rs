@@ -7,8 +7,10 @@ mod knob;
 mod popup;
 mod text_box;
 
-pub use button::{Button, Icon};
-pub use choice::{choice, choice_width, list_popup, menu};
+pub use button::Button;
+pub(crate) use button::Icon;
+pub(crate) use choice::choice_width;
+pub use choice::{choice, list_popup, menu};
 pub use handle::{handle, tag};
 pub use knob::{knob, value_box};
 pub use popup::{labelled, popup, radio_lines};

@@ -41,6 +41,12 @@ impl Module {
         Self(call!(ComPtr::from_raw(factory.unwrap()())).unwrap())
     }
 
+    pub fn class_id(&self) -> [u8; 16] {
+        let mut info = call!(std::mem::zeroed::<PClassInfo>());
+        call!(self.0.getClassInfo(0, &mut info));
+        info.cid.map(|byte| byte.to_ne_bytes()[0])
+    }
+
     pub fn instance(&self) -> Instance {
         let (mut info, mut object) = (call!(std::mem::zeroed::<PClassInfo>()), null_mut());
         call!(self.0.getClassInfo(0, &mut info));
@@ -94,6 +100,10 @@ impl Instance {
 
     pub fn latency(&self) -> usize {
         call!(self.processor.getLatencySamples()) as usize
+    }
+
+    pub fn tail(&self) -> u32 {
+        call!(self.processor.getTailSamples())
     }
 
     pub fn parameter_count(&self) -> i32 {

@@ -1,8 +1,13 @@
-use crate::workspace::files_below;
-use anyhow::{Context, Result};
-use crossflux_cli::bundle::{Format, bundles_in};
+//! Puts bundles into the user's plugin folders, and takes them out.
+
+use crate::bundle::{Format, bundles_in};
+use anyhow::{Context, Result, ensure};
 use std::fs;
 use std::path::{Path, PathBuf};
+
+/// By name, so that nothing else of the user's is ever removed.
+pub const NAMES: &[&str] =
+    &["Analyzer", "Distortion", "Gate", "Rack", "Shifter", "Synth", "Translator"];
 
 fn user_folder(format: Format) -> Result<PathBuf> {
     format.user_folder().context("this user has no home folder")
@@ -10,6 +15,12 @@ fn user_folder(format: Format) -> Result<PathBuf> {
 
 /// Copies the bundles in `built` to the user's plugin folders.
 pub fn install(built: &Path) -> Result<()> {
+    let found = Format::ALL.into_iter().any(|format| !bundles_in(built, format).is_empty());
+    ensure!(
+        found,
+        "{} holds no Crossflux plugin; unpack the whole archive, and run it there",
+        built.display()
+    );
     for format in Format::ALL {
         let folder = user_folder(format)?;
         for (_, bundle) in bundles_in(built, format) {
@@ -43,12 +54,13 @@ fn replace(bundle: &Path, folder: &Path) -> Result<PathBuf> {
     Ok(installed)
 }
 
-/// Removes the bundles with these names from the user's plugin folders. Presets stay.
-pub fn uninstall(names: &[String]) -> Result<()> {
+/// Removes the suite's bundles from the user's plugin folders. Presets stay.
+pub fn uninstall() -> Result<()> {
     let mut removed = 0;
     for format in Format::ALL {
-        for name in names {
-            let path = user_folder(format)?.join(format!("{name}.{}", format.extension()));
+        for name in NAMES {
+            let path =
+                user_folder(format)?.join(format!("Crossflux {name}.{}", format.extension()));
             let Ok(metadata) = path.symlink_metadata() else { continue };
             let outcome =
                 if metadata.is_dir() { fs::remove_dir_all(&path) } else { fs::remove_file(&path) };
@@ -61,4 +73,22 @@ pub fn uninstall(names: &[String]) -> Result<()> {
         println!("No Crossflux plugin is installed for this user.");
     }
     Ok(())
+}
+
+/// Every file below `folder`, relative to it; an empty path if it is itself a file.
+pub fn files_below(folder: &Path) -> Result<Vec<PathBuf>> {
+    if !folder.is_dir() {
+        return Ok(vec![PathBuf::new()]);
+    }
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir(folder)? {
+        let entry = entry?;
+        let below = files_below(&entry.path())?;
+        files.extend(
+            below
+                .iter()
+                .map(|file| Path::new(&entry.file_name()).iter().chain(file).collect::<PathBuf>()),
+        );
+    }
+    Ok(files)
 }
