@@ -2,7 +2,7 @@ use crate::framework;
 use crate::platform::Platform;
 use crate::workspace::{Workspace, cargo, run};
 use anyhow::Result;
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
 use std::fs;
 
 /// Builds the bundles that ship into the platform's `bundled`, and the `crossflux` command.
@@ -19,8 +19,8 @@ pub fn release(workspace: &Workspace, platform: &Platform) -> Result<()> {
     })
 }
 
-/// Builds the bundles again into `target/checked/bundled`, with debug assertions, so that they abort
-/// on an allocation in `process`. The probe plugin joins them.
+/// Builds the bundles into `target/checked/bundled`, with debug assertions, so that they abort on an
+/// allocation in `process`. The probe plugin joins them, and a `crossflux` command that finds them.
 pub fn checked(workspace: &Workspace) -> Result<()> {
     let packages = [workspace.plugins()?.0, vec!["crossflux-probe".into()]].concat();
     // With the tests, so that both share one build of every dependency.
@@ -31,12 +31,15 @@ pub fn checked(workspace: &Workspace) -> Result<()> {
         "--workspace",
         "--lib",
         "--tests",
+        "--bin=crossflux",
         "--config",
         &config,
     ]))?;
     // The bundler reads and writes below one folder, so the libraries move to one of their own.
     let stage = workspace.target.join("checked");
     fs::create_dir_all(stage.join("debug"))?;
+    let program = format!("debug/crossflux{EXE_SUFFIX}");
+    fs::copy(workspace.target.join(&program), stage.join(&program))?;
     for package in packages {
         let library = format!("debug/{DLL_PREFIX}{}{DLL_SUFFIX}", package.replace('-', "_"));
         fs::copy(workspace.target.join(&library), stage.join(&library))?;

@@ -26,7 +26,11 @@ use workspace::Workspace;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     /// Runs short recordings through the built plugins, into target/demo
-    Demo,
+    Demo {
+        /// Uses the bundles that the tests load, and makes no release build
+        #[arg(long)]
+        checked: bool,
+    },
     /// Builds every .vst3 and .clap into target/bundled, and the crossflux command
     Bundle,
     /// Builds the bundles and copies them to your plugin folders
@@ -78,13 +82,19 @@ enum Task {
 }
 
 fn perform(task: Task) -> Result<()> {
-    let workspace = &Workspace::enter()?;
-    if !matches!(task, Task::Uninstall | Task::Package { .. } | Task::Soak(_) | Task::Fuzz { .. }) {
+    let is_checked = matches!(
+        task,
+        Task::Test { .. } | Task::Soak(_) | Task::Manual { .. } | Task::Demo { checked: true }
+    );
+    let workspace = &Workspace::enter(is_checked)?;
+    if is_checked {
+        bundle::checked(workspace)?;
+    } else if !matches!(task, Task::Uninstall | Task::Package { .. } | Task::Fuzz { .. }) {
         bundle::release(workspace, &Platform::new(workspace, None)?)?;
     }
     match task {
-        Task::Demo => demo::run(workspace),
-        Task::Bundle => Ok(()),
+        Task::Demo { .. } => demo::run(workspace),
+        Task::Bundle | Task::Test { build_only: true, .. } => Ok(()),
         Task::Bench { plugin } => bench::run(workspace, plugin),
         Task::Screenshots { prefix } => screenshots::take(workspace, &prefix),
         Task::Manual { check } => manual::update(workspace, check),
@@ -94,12 +104,9 @@ fn perform(task: Task) -> Result<()> {
             package::make(workspace, &Platform::new(workspace, target.as_deref())?).map(drop)
         }
         Task::Cross => cross::run_all(workspace),
-        Task::Soak(soak) => bundle::checked(workspace).and_then(|()| soak.run(workspace)),
+        Task::Soak(soak) => soak.run(workspace),
         Task::Fuzz { seconds } => fuzz::run_all(workspace, seconds),
-        Task::Test { build_only, arguments } => {
-            bundle::checked(workspace)?;
-            if build_only { Ok(()) } else { test::all(workspace, &arguments) }
-        }
+        Task::Test { arguments, .. } => test::all(workspace, &arguments),
     }
 }
 

@@ -38,11 +38,8 @@ impl Soak {
     pub fn run(&self, workspace: &Workspace) -> Result<()> {
         let wanted =
             |name: &str| self.only.as_ref().is_none_or(|only| only.eq_ignore_ascii_case(name));
-        let (seed, folder) = (
-            self.seed.unwrap_or_else(|| fastrand::u64(..1_000_000)),
-            workspace.target.join("checked/bundled"),
-        );
-        let mut bundles = bundles_in(&folder, Format::Clap);
+        let seed = self.seed.unwrap_or_else(|| fastrand::u64(..1_000_000));
+        let mut bundles = bundles_in(&workspace.bundled(), Format::Clap);
         bundles.retain(|(name, _)| wanted(name));
         ensure!(
             !bundles.is_empty() || wanted("editors"),
@@ -60,8 +57,8 @@ impl Soak {
         }
         if let Some(screen) = screen {
             let _screen = screen.context("the editors were not tested")?;
-            let load = |name| Bundle::load(&folder.join(format!("Crossflux {name}.clap")));
-            let grown = editors([&load("Analyzer")?, &load("Rack")?], self.openings)?;
+            let pair = [&workspace.bundle("Analyzer")?, &workspace.bundle("Rack")?];
+            let grown = editors(pair, self.openings)?;
             judge(
                 &format!("Two editors, {} times", self.openings),
                 grown,

@@ -8,21 +8,23 @@ use std::process::Command;
 pub struct Workspace {
     pub root: PathBuf,
     pub target: PathBuf,
+    /// Whether the bundles in use are those that the tests load, and not those that ship.
+    pub is_checked: bool,
 }
 
 impl Workspace {
     /// Also makes the root the working directory, where the bundler looks for `bundler.toml`. Its own
     /// search would take the outermost manifest, which is wrong in a nested work tree.
-    pub fn enter() -> Result<Self> {
+    pub fn enter(is_checked: bool) -> Result<Self> {
         let here = std::env::var_os("CARGO_MANIFEST_DIR").context("run this as `cargo xtask`")?;
         let root = Path::new(&here).parent().context("xtask is not in a workspace")?.to_owned();
         std::env::set_current_dir(&root)?;
         let target = metadata(&["--no-deps"])?["target_directory"].as_str().map(PathBuf::from);
-        Ok(Self { root, target: target.context("Cargo names no target folder")? })
+        Ok(Self { root, target: target.context("Cargo names no target folder")?, is_checked })
     }
 
     pub fn bundled(&self) -> PathBuf {
-        self.target.join("bundled")
+        self.target.join(if self.is_checked { "checked/bundled" } else { "bundled" })
     }
 
     /// The built CLAP of a plugin such as "Gate".

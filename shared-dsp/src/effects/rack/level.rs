@@ -4,7 +4,7 @@ use super::grid::{STEP, Tick};
 
 /// −200 dB, which keeps ratios defined and decays out of the denormals.
 const LEAST_POWER: f32 = 1e-20;
-const ATTACK_S: f32 = 0.003;
+const ATTACK_S: f32 = 0.002;
 /// The input's level is held through the gaps between notes; the output's only over a low note's cycle.
 const RELEASES_S: [f32; 2] = [0.5, 0.1];
 

@@ -18,6 +18,8 @@ const LONGEST_RING_S: f32 = 20.0;
 /// It slides over this share of its length, which is about a fifth.
 const NEAR: f32 = 0.4;
 const SLIDE_S: f32 = 0.006;
+/// Rounds the corners of the level guard, which would tick.
+const GUARD_S: f32 = 0.001;
 /// A string also resonates at 0 Hz, so both its ends are high-passed at this share of its frequency.
 const HIGH_PASS: f32 = 0.2;
 
@@ -75,7 +77,7 @@ impl WaveguideSettings {
 pub(super) struct Waveguide {
     lines: [Line; 2],
     tap: Tap,
-    glides: [Glide; 4],
+    glides: [Glide; 5],
     feedback: Sweep,
     pole: Sweep,
     high_pass: Sweep,
@@ -114,7 +116,7 @@ impl Processor for Waveguide {
         let filter_lag = (pole * sin).atan2(1.0 - pole * cos) / omega;
         self.tap.tune(round - filter_lag, NEAR * round, SLIDE_S.max(settings.round_s()), tick);
 
-        let [feedback, damping, high_pass, excitation] = &mut self.glides;
+        let [feedback, damping, high_pass, excitation, guard] = &mut self.glides;
         let gain = settings.gain();
         self.feedback = feedback.sweep(if settings.tube { -gain } else { gain }, tick);
         self.pole = damping.sweep(pole, tick);
@@ -123,7 +125,9 @@ impl Processor for Waveguide {
         let ringing =
             (state.gain.power_ratio(std::mem::take(&mut state.sums), tick) / 2.0).min(1e6);
         let even = excitation.sweep((1.0 - gain * gain).sqrt(), tick).to;
-        self.excitation.move_to(even / (1.0 + ringing * ringing), tick.jump);
+        let share = (1.0 + ringing * ringing).recip();
+        let share = guard.sweep_by(share, tick.share(GUARD_S), tick.jump).to;
+        self.excitation.move_to(even * share, tick.jump);
     }
 
     fn process(&mut self, audio: &mut Stereo, span: Range<usize>) {

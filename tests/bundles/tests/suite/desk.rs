@@ -1,4 +1,3 @@
-use crate::TARGET;
 use crossflux_cli::audio_reader::AudioReader;
 use crossflux_testkit::audio::*;
 use std::fs;
@@ -29,7 +28,7 @@ impl Desk {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(TARGET.join("release/crossflux"));
+        let mut command = Command::new(crate::program());
         command
             .args(arguments)
             .current_dir(self.0.path())

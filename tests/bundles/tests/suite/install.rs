@@ -35,14 +35,14 @@ fn the_script_installs_everything_and_removes_nothing_else() {
     std::fs::create_dir_all(home.join(".clap")).unwrap();
     std::fs::write(home.join(".clap/Crossflux Mine.clap"), "").unwrap();
     std::fs::create_dir(&unpacked).unwrap();
-    copy(&crate::TARGET.join("release/crossflux"));
+    copy(&crate::program());
     copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../packaging/install.sh"));
     let script = unpacked.join("install.sh");
     assert!(
         matches!(run(&script, &[]), (false, message) if message.contains("unpack the whole archive"))
     );
 
-    copy(&crate::TARGET.join("bundled/."));
+    copy(&crate::checked_folder().join("."));
     for _ in 0..2 {
         assert_eq!(run(&script, &[]), (true, String::new()));
         assert_eq!(files_below(&home).unwrap().len(), 2 * NAMES.len() + 2);

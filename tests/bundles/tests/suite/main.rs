@@ -39,6 +39,11 @@ fn checked_folder() -> PathBuf {
     TARGET.join("checked/bundled")
 }
 
+/// The `crossflux` command, which finds the bundles in that folder.
+fn program() -> PathBuf {
+    TARGET.join(format!("checked/debug/crossflux{}", std::env::consts::EXE_SUFFIX))
+}
+
 fn bundle(name: &str) -> Bundle {
     Bundle::load(&checked_folder().join(format!("Crossflux {name}.clap"))).unwrap()
 }
