@@ -1,5 +1,5 @@
 //! The parts of the `crossflux` command. The project's tests, demo and benchmark use them too, so
-//! that they exercise the bundles that ship.
+//! that they exercise the built bundles.
 
 pub mod analyze;
 pub mod audio_reader;

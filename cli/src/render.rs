@@ -7,7 +7,7 @@ use crate::bus_tracks::{self, BusTrack};
 use crate::host::Plugin;
 use crate::output_file::protect;
 use crate::progress::progress_bar;
-use crate::values::{apply, assignment, find_preset};
+use crate::values::{apply, assignment, preset_values};
 use crate::wav_writer::WavWriter;
 use anyhow::{Context, Result, bail, ensure};
 use crossflux_params::Manifest;
@@ -17,6 +17,7 @@ const BLOCK: usize = 4096;
 
 /// What to render, and how.
 #[derive(clap::Args, Clone, Debug, Default)]
+#[group(skip)]
 #[non_exhaustive]
 pub struct Render {
     /// A WAV, AIFF, FLAC, Ogg Vorbis or MP3 file, mono or stereo
@@ -95,6 +96,9 @@ impl Render {
             lanes.iter_mut().for_each(|lane| lane.add_events(position..end, &mut events));
             events.sort_by_key(|&(at, _)| at);
             processor.process(&mut audio, Some(&key), 0..BLOCK, &events)?;
+            if let ([left, right], 1) = (&mut audio[..], input.channels) {
+                left.iter_mut().zip(right).for_each(|(left, right)| *left = (*left + *right) / 2.0);
+            }
             let [from, to] =
                 [latency, length + latency].map(|at| (at.clamp(position, end) - position) as usize);
             output.write(&audio, from..to).with_context(unwritable)?;
@@ -134,8 +138,9 @@ impl Render {
     }
 
     fn values(&self, manifest: &Manifest) -> Result<Vec<f32>> {
-        let preset = self.preset.as_deref().map(|name| find_preset(manifest, name)).transpose()?;
-        let mut values = preset.map_or_else(|| manifest.defaults(), |preset| preset.values);
+        let preset =
+            self.preset.as_deref().map(|name| preset_values(manifest, name)).transpose()?;
+        let mut values = preset.unwrap_or_else(|| manifest.defaults());
         let source = manifest.find("source").ok().filter(|_| self.sidechain.is_some());
         if let Some(source) = source {
             values[source] = manifest.specs[source].parse("sidechain")?;
@@ -154,8 +159,13 @@ impl Render {
                 .iter()
                 .any(|text| bus_tracks::parse(text).is_ok_and(|(n, _)| name == format!("Bus {n}")))
         };
+        let is_automated = |index| {
+            self.automate
+                .iter()
+                .any(|text| assignment(manifest, "", text).is_ok_and(|(i, _)| i == index))
+        };
         let is_bypassed = shown.clone().any(|(spec, text)| spec.id == "bypass" && text == "On");
-        for (spec, text) in shown.filter(|_| !is_bypassed) {
+        for (index, (spec, text)) in shown.enumerate().filter(|_| !is_bypassed) {
             let (name, is_source) = (&spec.name, spec.id.ends_with("source"));
             if is_source && text == "Sidechain" && self.sidechain.is_none() {
                 eprintln!(
@@ -163,7 +173,7 @@ impl Render {
                 );
             } else if is_source && text.starts_with("Bus") && !has_bus(&text) {
                 eprintln!("warning: {name} is {text}, and with no --bus file that is silent");
-            } else if spec.id == "drone" && text == "Off" && self.automate.is_empty() {
+            } else if spec.id == "drone" && text == "Off" && !is_automated(index) {
                 eprintln!("warning: a render sends no notes, so this is silent without Drone=On");
             }
         }

@@ -12,8 +12,14 @@ pub fn assignment<'a>(manifest: &Manifest, flag: &str, text: &'a str) -> Result<
     Ok((manifest.find(name)?, value.trim()))
 }
 
-/// A preset by its name, or else by its file.
-pub fn find_preset(manifest: &Manifest, name: &str) -> Result<Preset> {
+/// The defaults under a preset, which as in the editor cannot bypass a plugin or open a socket.
+pub fn preset_values(manifest: &Manifest, name: &str) -> Result<Vec<f32>> {
+    let pairs = manifest.specs.iter().zip(find_preset(manifest, name)?.values);
+    Ok(pairs.map(|(spec, value)| if spec.is_in_presets() { value } else { spec.default }).collect())
+}
+
+/// By its name, or else by its file.
+fn find_preset(manifest: &Manifest, name: &str) -> Result<Preset> {
     let library = Library::open(manifest, Library::user_folder(manifest));
     let names = library.entries().iter().map(|entry| entry.preset.name.as_str());
     let path = Path::new(name);

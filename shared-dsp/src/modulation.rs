@@ -24,10 +24,6 @@ impl Follower {
         self.value
     }
 
-    pub fn reset(&mut self) {
-        (self.value, self.rising) = (0.0, false);
-    }
-
     /// Goes all but a thousandth of the way to `x` in the rise or fall time.
     #[inline]
     pub fn follow(&mut self, x: f32) -> f32 {

@@ -8,7 +8,7 @@ use crate::audio_reader::AudioReader;
 use crate::bundle::Bundle;
 use crate::output_file::protect;
 use crate::progress::progress_bar;
-use crate::values::{apply, find_preset};
+use crate::values::{apply, preset_values};
 use anyhow::{Context, Result, ensure};
 use crossflux_features::AnalysisParams;
 use crossflux_params::{Duty, Manifest, UnknownName};
@@ -155,9 +155,9 @@ impl Analyze {
         if let Some(name) = &self.preset {
             let bundle =
                 Bundle::find(&manifest.id).context("--preset needs the Analyzer's bundle")?;
-            let preset = find_preset(&bundle.manifest, name)?;
+            let preset = preset_values(&bundle.manifest, name)?;
             for (value, spec) in values.iter_mut().zip(&manifest.specs) {
-                *value = preset.values[bundle.manifest.find(&spec.id)?];
+                *value = preset[bundle.manifest.find(&spec.id)?];
             }
         }
         apply(&manifest, &self.set, &mut values).map_err(|error| {

@@ -37,7 +37,7 @@ parameters! {
             .help("Keeps a voice's or an instrument's character in place while its pitch moves."),
         formant: Number = number("formant", "Formant", 0.0, -12.0..=12.0, Unit::Semitones)
             .help("Moves the formants alone: down for a larger body, up for a smaller one."),
-        frequency_shift: Number = number("frequency_shift", "Frequency Shift", 0.0, -2000.0..=2000.0, Unit::Hertz).label("Hz Shift")
+        frequency_shift: Number = number("frequency_shift", "Frequency Shift", 0.0, -2000.0..=2000.0, Unit::Hertz).curve(2.0).label("Hz Shift")
             .help("Adds the same hertz to every partial, which makes harmonics metallic."),
         fm_rate: Number = number("fm_rate", "FM Rate", 5.0, 0.1..=2000.0, Unit::Hertz).curve(5.0)
             .help("Vibrato up to about 10 Hz, then roughness, then new partials."),

@@ -31,10 +31,8 @@ impl Calibrate {
         }
         let Some(heard) = &self.heard else { return self.ask(ui, rect, ranges, controls) };
         let done = heard.heard_s() / LISTEN_S;
-        let label = if done == 0.0 { "Play the track…" } else { "Listening…" };
-        let response = Button::new("Cancel calibrating").label(label).show(ui, rect);
-        let bar = rect.with_max_x(rect.left() + rect.width() * done);
-        ui.painter().rect_filled(bar, 5.0, controls.accent.gamma_multiply(0.3));
+        let response =
+            crossflux_ui::widgets::listening(ui, rect, "Cancel calibrating", done, controls.accent);
         controls.hint(
             &response,
             "Calibrate needs five seconds of sound above the floor. Click to cancel.",

@@ -2,6 +2,7 @@
 
 use super::track::History;
 use super::{Scene, text};
+use crossflux_features::feature_title;
 use crossflux_ui::Controls;
 use crossflux_ui::plot::Plot;
 use crossflux_ui::theme::{self, BACKGROUND, DIM, SMALL, TEXT};
@@ -44,7 +45,7 @@ pub fn show(ui: &Ui, rect: Rect, feature: Feature, scene: &Scene, controls: &mut
         Plot { rect: rect.shrink2(vec2(0.0, 2.0)), x: -scene.span_s..=0.0, y: 0.0..=1.0 };
     // The pointer's time, from anywhere on the shared axis.
     let time = scene.pointed_s.unwrap_or(0.0);
-    let mut caption = vec![(text::title(feature), TEXT)];
+    let mut caption = vec![(feature_title(feature), TEXT)];
     let ends = if feature.is_trigger() {
         let (ends, unit) = trigger_axis(feature, scene);
         plot.y = ends[0]..=ends[1];
@@ -143,7 +144,7 @@ fn trigger(ui: &Ui, plot: &Plot, feature: Feature, scene: &Scene, controls: &mut
     let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
     let direction = if feature == Feature::PitchDown { 1.0 } else { -1.0 };
     controls.drag(index, &response, direction * response.drag_delta().y / 200.0);
-    controls.describe_slider(index, &response, &format!("{} lane", text::title(feature)));
+    controls.describe_slider(index, &response, &format!("{} lane", feature_title(feature)));
     let spec = controls.spec(index);
     let now = spec.format(controls.values()[index]);
     controls.hint(&response, &format!("Drag up or down to set {}, now {now}. Pause, and the picture shows at once what would have fired.", spec.name));

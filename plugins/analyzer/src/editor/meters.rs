@@ -1,6 +1,7 @@
 //! Every feature's value now. A click pins one.
 
 use super::{Scene, choices, text};
+use crossflux_features::feature_title;
 use crossflux_ui::Controls;
 use crossflux_ui::theme::{self, BACKGROUND, DIM, GAP, LINE, SMALL, TEXT};
 use egui::{
@@ -104,10 +105,10 @@ fn meter(
     response.widget_info(|| WidgetInfo {
         selected: Some(pinned),
         current_text_value: Some(reading.clone()),
-        ..WidgetInfo::labeled(Role::CheckBox, true, format!("{} meter", text::title(feature)))
+        ..WidgetInfo::labeled(Role::CheckBox, true, format!("{} meter", feature_title(feature)))
     });
     let action = if pinned { "Click to remove its lane." } else { "Click to pin it as a lane." };
-    controls.hint(&response, &format!("{}: {}. {action}", text::title(feature), info.meaning));
+    controls.hint(&response, &format!("{}: {}. {action}", feature_title(feature), info.meaning));
     if response.clicked() {
         choices::toggle_pin(controls, feature);
     }

@@ -7,7 +7,7 @@ use crossflux_ui::flux_plots::{self, Recurrence};
 use crossflux_ui::plot::Plot;
 use crossflux_ui::theme::{self, DIM, GAP, TEXT};
 use crossflux_ui::widgets::{Button, popup};
-use egui::{Align2, Grid, Pos2, Rect, Stroke, Ui, vec2};
+use egui::{Grid, Pos2, Rect, Stroke, Ui, vec2};
 use std::path::Path;
 
 const LANE_GAP: f32 = 3.0;
@@ -93,14 +93,7 @@ pub fn timeline(ui: &Ui, rect: Rect, mut scene: Scene, controls: &mut Controls<'
 /// The flux paper's four pictures, of the main source.
 pub fn flux(ui: &Ui, rect: Rect, scene: &Scene, recurrence: &mut Recurrence) {
     if !scene.has_sound() {
-        theme::text(
-            ui,
-            rect.center(),
-            Align2::CENTER_CENTER,
-            "Play the track to see its flux.",
-            15.0,
-            TEXT,
-        );
+        theme::advice(ui, rect.center(), "Play the track to see its flux.");
         return;
     }
     let (record, colour) = (&scene.sources[0].history.flux, scene.sources[0].colour);

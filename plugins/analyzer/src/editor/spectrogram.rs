@@ -83,14 +83,7 @@ pub fn show(ui: &Ui, rect: Rect, scene: &Scene, controls: &mut Controls<'_>) {
 
     if !scene.has_sound() {
         let advice = "Play the track. Then click any meter to see its history here.";
-        theme::text(
-            ui,
-            plot.rect.center() - vec2(0.0, 12.0),
-            Align2::CENTER_CENTER,
-            advice,
-            15.0,
-            TEXT,
-        );
+        theme::advice(ui, plot.rect.center() - vec2(0.0, 12.0), advice);
     }
     read_out(ui, &plot, scene);
     let main = scene.params.analysis.main;

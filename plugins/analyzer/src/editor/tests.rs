@@ -1,6 +1,7 @@
 use super::*;
 use crate::AnalyzerPlugin;
-use crossflux_shell::Declaration;
+use crossflux_features::feature_title;
+use crossflux_shell::testing::{Opened, open_with};
 use crossflux_ui::Host;
 use crossflux_ui::testing::Rig;
 use egui::Event;
@@ -9,14 +10,8 @@ use shared_dsp::features::Feature;
 
 const RATE: f32 = 16_000.0;
 
-fn open() -> (Rig<AnalyzerView>, AnalyzerParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common, routes } = Declaration::<AnalyzerPlugin>::new();
-    let folder = tempfile::tempdir().unwrap();
-    let view = AnalyzerView {
-        exports: Some(folder.path().join("exports")),
-        ..AnalyzerView::new(params, common)
-    };
-    (Rig::new(view, manifest, common, routes, folder.path()), params, folder)
+fn open() -> Opened<AnalyzerPlugin> {
+    open_with::<AnalyzerPlugin>(|view, folder| view.exports = Some(folder.join("exports")))
 }
 
 /// 440 Hz that steps between −12 and −18 dBFS four times a second, and 110 Hz in the sidechain.
@@ -73,15 +68,15 @@ fn a_paused_picture_shows_what_a_new_threshold_would_have_fired() {
     play(&mut rig, 2);
     rig.click("Pause");
     play(&mut rig, 1);
-    assert_eq!(reading(&rig, "Amp trigger"), "4 in 4 s");
-    rig.click("Amp trigger meter");
+    assert_eq!(reading(&rig, "Amp Transient"), "4 in 4 s");
+    rig.click("Amp Transient meter");
     assert!(rig.shows("Amp Decay Time"));
-    rig.drag("Amp trigger lane", vec2(0.0, -100.0));
+    rig.drag("Amp Transient lane", vec2(0.0, -100.0));
     let attack = params.analysis.transient(Feature::AmpTransient).unwrap().attack;
     assert!((rig.host.one_gesture(attack.index).last().unwrap() - 8.5).abs() < 0.01);
-    assert_eq!(reading(&rig, "Amp trigger"), "0 in 4 s");
-    rig.click("Amp trigger meter");
-    assert!(!rig.shows("Amp trigger lane"));
+    assert_eq!(reading(&rig, "Amp Transient"), "0 in 4 s");
+    rig.click("Amp Transient meter");
+    assert!(!rig.shows("Amp Transient lane"));
 }
 
 #[test]
@@ -93,8 +88,8 @@ fn every_feature_can_be_pinned_and_both_pages_draw_with_and_without_sound() {
         assert!(!rig.shows("Constant-Q spectrogram"));
         Feature::ALL
             .iter()
-            .for_each(|&feature| rig.click(&format!("{} meter", text::title(feature))));
-        assert!(rig.shows("Pitch Down trigger lane") && !rig.shows("Onset trigger lane"));
+            .for_each(|&feature| rig.click(&format!("{} meter", feature_title(feature))));
+        assert!(rig.shows("Pitch Down lane") && !rig.shows("Onset lane"));
     }
 }
 

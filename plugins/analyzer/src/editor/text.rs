@@ -32,9 +32,3 @@ pub fn value(feature: Feature, value: f32) -> String {
         unit => format!("{} {unit}", number(value)),
     }
 }
-
-/// Unique among the features, where a trigger's own name may not be.
-pub fn title(feature: Feature) -> String {
-    let name = feature.info().name;
-    if feature.is_trigger() { format!("{name} trigger") } else { name.to_owned() }
-}

@@ -5,7 +5,7 @@ use crossflux_ui::flux_plots::round_top;
 use crossflux_ui::plot::{Plot, legend};
 use crossflux_ui::theme::{self, DIM, MUTED, TEXT};
 use crossflux_ui::{Controls, Recent, View, widgets};
-use egui::{Align2, Color32, CursorIcon, Rect, Shape, Stroke, Ui, Vec2, pos2, vec2};
+use egui::{Color32, CursorIcon, Rect, Shape, Stroke, Ui, Vec2, pos2, vec2};
 
 const ACCENT: Color32 = DistortionView::ACCENT;
 const SPAN_MS: f32 = 20.0;
@@ -44,14 +44,7 @@ pub fn waveforms(ui: &Ui, rect: Rect, view: &DistortionView, controls: &mut Cont
         }
     } else {
         let at = plot.rect.center() - vec2(0.0, 16.0);
-        theme::text(
-            ui,
-            at,
-            Align2::CENTER_CENTER,
-            "Play the track, and drag here to set the tone.",
-            15.0,
-            TEXT,
-        );
+        theme::advice(ui, at, "Play the track, and drag here to set the tone.");
     }
     let moved = |percent: f32, step: Vec2| percent + 100.0 * step.x / plot.rect.width();
     widgets::handle(ui, plot.rect, CursorIcon::ResizeHorizontal, controls, tone, moved);

@@ -1,22 +1,11 @@
 use super::*;
 use crate::DistortionPlugin;
-use crossflux_shell::Declaration;
-use crossflux_ui::testing::Rig;
+use crossflux_shell::testing::open;
 use egui_kittest::kittest::Queryable;
-
-fn open() -> (Rig<DistortionView>, DistortionParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common, routes } = Declaration::<DistortionPlugin>::new();
-    let folder = tempfile::tempdir().unwrap();
-    (
-        Rig::new(DistortionView::new(params, common), manifest, common, routes, folder.path()),
-        params,
-        folder,
-    )
-}
 
 #[test]
 fn the_tone_and_both_filters_follow_the_pointer() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<DistortionPlugin>();
     let width = rig.harness.get_by_label("Tone handle").rect().width();
     rig.drag("Tone handle", vec2(-width / 4.0, 0.0));
     assert!((rig.host.one_gesture(p.tone.index).last().unwrap() - 55.0).abs() < 0.1);

@@ -50,10 +50,13 @@ impl Learn {
             None => self.ask(ui, rect, controls),
             Some(1.0..) => self.finish(params, controls),
             Some(done) => {
-                let label = if done == 0.0 { "Play the track…" } else { "Listening…" };
-                let response = Button::new("Cancel learning").label(label).show(ui, rect);
-                let bar = rect.with_max_x(rect.left() + rect.width() * done);
-                ui.painter().rect_filled(bar, 5.0, controls.accent.gamma_multiply(0.3));
+                let response = crossflux_ui::widgets::listening(
+                    ui,
+                    rect,
+                    "Cancel learning",
+                    done,
+                    controls.accent,
+                );
                 controls.hint(&response, "Learn needs four seconds of the track. Click to cancel.");
                 if response.clicked() {
                     self.heard = None;

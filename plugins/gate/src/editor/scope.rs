@@ -40,14 +40,7 @@ pub fn show(ui: &Ui, rect: Rect, history: &History) -> Plot {
 
     if peak.is_none() {
         let advice = "Play the track. Then drag the dashed line to just under the flux peaks of its attacks.";
-        theme::text(
-            ui,
-            waves.rect.center() - vec2(0.0, 6.0),
-            Align2::CENTER_BOTTOM,
-            advice,
-            15.0,
-            TEXT,
-        );
+        theme::advice(ui, waves.rect.center() - vec2(0.0, 15.0), advice);
     }
     flux
 }

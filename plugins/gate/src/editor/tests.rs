@@ -1,20 +1,11 @@
 use super::*;
 use crate::GatePlugin;
 use crossflux_shell::Declaration;
+use crossflux_shell::testing::open;
 use crossflux_ui::testing::{Gesture, Rig};
 use crossflux_ui::{Extent, Host};
 use egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::{NodeT, Queryable};
-
-fn open() -> (Rig<GateView>, GateParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common, routes } = Declaration::<GatePlugin>::new();
-    let folder = tempfile::tempdir().unwrap();
-    (
-        Rig::new(GateView::new(params, common), manifest, common, routes, folder.path()),
-        params,
-        folder,
-    )
-}
 
 /// Feeds a frame for each millisecond, with flux that falls from 1 to 0 every half second.
 fn play(rig: &mut Rig<GateView>, milliseconds: usize, key_peak: f32) {
@@ -38,7 +29,7 @@ fn assert_near(values: Vec<f32>, last: f32) {
 
 #[test]
 fn a_drag_is_one_gesture_and_shift_makes_it_fine() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     rig.drag("Threshold", vec2(0.0, -40.0));
     assert_near(rig.host.one_gesture(p.threshold.index), 0.5);
     rig.hold(Modifiers::SHIFT);
@@ -48,7 +39,7 @@ fn a_drag_is_one_gesture_and_shift_makes_it_fine() {
 
 #[test]
 fn the_threshold_line_follows_the_pointer() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     let before = rig.centre("Threshold line");
     rig.drag("Threshold line", vec2(0.0, -48.0));
     assert!(*rig.host.one_gesture(p.threshold.index).last().unwrap() > 0.4);
@@ -57,7 +48,7 @@ fn the_threshold_line_follows_the_pointer() {
 
 #[test]
 fn an_edit_stays_on_show_until_the_host_has_had_its_say() {
-    let (mut rig, _, _folder) = open();
+    let (mut rig, _, _folder) = open::<GatePlugin>();
     rig.host.stop_echoing();
     rig.drag("Threshold", vec2(0.0, -40.0));
     for shown in ["0.500", "0.300"] {
@@ -69,7 +60,7 @@ fn an_edit_stays_on_show_until_the_host_has_had_its_say() {
 
 #[test]
 fn lookahead_is_sent_once_on_release() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     rig.click("More");
     rig.drag("Lookahead", vec2(0.0, -50.0));
     let values = rig.host.one_gesture(p.lookahead.index);
@@ -79,7 +70,7 @@ fn lookahead_is_sent_once_on_release() {
 
 #[test]
 fn closing_in_mid_drag_ends_the_gesture() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     let from = rig.centre("Hold");
     rig.button(from, true);
     rig.send(Event::PointerMoved(from - vec2(0.0, 30.0)));
@@ -89,7 +80,7 @@ fn closing_in_mid_drag_ends_the_gesture() {
 
 #[test]
 fn typing_sets_a_value_and_nonsense_sets_none() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     for (name, text, index, value) in [
         ("Low", "1.2k", p.low.index, 1200.0),
         ("Hold", "12ms", p.hold.index, 12.0),
@@ -109,7 +100,7 @@ fn typing_sets_a_value_and_nonsense_sets_none() {
 
 #[test]
 fn the_wheel_moves_a_knob_and_two_ways_reset_it() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     let turn = |rig: &mut Rig<GateView>| {
         rig.send(Event::PointerMoved(rig.centre("Range")));
         rig.send(Event::MouseWheel {
@@ -134,7 +125,7 @@ fn the_wheel_moves_a_knob_and_two_ways_reset_it() {
 
 #[test]
 fn every_parameter_has_a_named_control() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     rig.click("More");
     let names = |rig: &Rig<GateView>| -> Vec<String> {
         let controls =
@@ -156,7 +147,7 @@ fn every_parameter_has_a_named_control() {
 
 #[test]
 fn a_preset_saved_by_mouse_alone_loads_again() {
-    let (mut rig, p, folder) = open();
+    let (mut rig, p, folder) = open::<GatePlugin>();
     rig.drag("Threshold", vec2(0.0, -40.0));
     rig.click("Save");
     rig.click("Save preset");
@@ -173,7 +164,7 @@ fn a_preset_saved_by_mouse_alone_loads_again() {
 
 #[test]
 fn a_preset_is_whole_gestures_and_leaves_bypass_alone() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     rig.click("Bypass");
     rig.host.take();
     rig.click("Next preset");
@@ -184,7 +175,7 @@ fn a_preset_is_whole_gestures_and_leaves_bypass_alone() {
 
 #[test]
 fn a_and_b_keep_their_own_settings() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     rig.click("B");
     rig.drag("Threshold", vec2(0.0, -40.0));
     for (button, threshold) in [("A", 0.3), ("B", 0.5), ("Copy", 0.5), ("A", 0.5)] {
@@ -195,7 +186,7 @@ fn a_and_b_keep_their_own_settings() {
 
 #[test]
 fn learn_waits_for_sound_and_then_sets_the_threshold() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<GatePlugin>();
     rig.click("Learn");
     rig.click("Start listening");
     play(&mut rig, 5000, 0.0);
@@ -208,7 +199,7 @@ fn learn_waits_for_sound_and_then_sets_the_threshold() {
 
 #[test]
 fn the_footer_explains_controls_and_warns_of_a_silent_sidechain() {
-    let (mut rig, _, _folder) = open();
+    let (mut rig, _, _folder) = open::<GatePlugin>();
     rig.click("Source: Sidechain");
     assert!(rig.shows("Source: Listen to this track"));
     rig.send(Event::PointerGone);
@@ -220,7 +211,7 @@ fn the_footer_explains_controls_and_warns_of_a_silent_sidechain() {
 
 #[test]
 fn it_stops_repainting_once_the_meters_have_fallen() {
-    let (mut rig, _, _folder) = open();
+    let (mut rig, _, _folder) = open::<GatePlugin>();
     play(&mut rig, 100, 0.5);
     assert!(rig.harness.try_run().is_err());
     rig.harness.run_steps(150);
@@ -229,7 +220,7 @@ fn it_stops_repainting_once_the_meters_have_fallen() {
 
 #[test]
 fn learn_sits_out_a_stop_and_a_miss_keeps_the_threshold() {
-    let (mut rig, _, _folder) = open();
+    let (mut rig, _, _folder) = open::<GatePlugin>();
     rig.clicks("Hold", 2);
     rig.type_text("2 s", Key::Enter);
     rig.host.take();

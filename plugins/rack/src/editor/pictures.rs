@@ -1,7 +1,7 @@
 //! Each module's picture, which follows its routes. Dragging across one sets the module's main parameter.
 
 use super::RackView;
-use super::live::{COLUMN_S, Live, REEL_S};
+use super::live::{Live, REEL_S};
 use crossflux_ui::plot::Plot;
 use crossflux_ui::theme::{self, DIM, LINE, MUTED, TEXT};
 use crossflux_ui::{Controls, View, keyboard, widgets};
@@ -114,12 +114,8 @@ impl Canvas<'_> {
         let (plot, x_of) = (self.plot(-1.0..=0.0, -1.0..=1.0, ["−10 s", "now"]), |ago: f32| {
             -(ago / REEL_S).sqrt()
         });
-        let top = live.reel.iter().copied().fold(0.01, f32::max);
-        let columns = live
-            .reel
-            .iter()
-            .enumerate()
-            .map(|(age, peak)| [x_of(age as f32 * COLUMN_S), -peak / top, peak / top]);
+        let top = live.reel.timed().map(|(_, &peak)| peak).fold(0.01, f32::max);
+        let columns = live.reel.timed().map(|(time, peak)| [x_of(-time), -peak / top, peak / top]);
         plot.area(self.ui, columns, MUTED);
         let behind_s = Some(live.last.rack.time_behind_s)
             .filter(|&s| on && s > 0.0)

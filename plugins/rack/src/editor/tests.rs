@@ -1,22 +1,13 @@
 use super::*;
 use crate::RackPlugin;
 use crossflux_shell::Declaration;
+use crossflux_shell::testing::open;
 use crossflux_ui::Host;
 use crossflux_ui::testing::Rig;
 
-fn open() -> (Rig<RackView>, RackParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common, routes } = Declaration::<RackPlugin>::new();
-    let folder = tempfile::tempdir().unwrap();
-    (
-        Rig::new(RackView::new(params, common), manifest, common, routes, folder.path()),
-        params,
-        folder,
-    )
-}
-
 #[test]
 fn a_card_is_moved_by_a_drag_or_by_its_menu() {
-    let (mut rig, params, _folder) = open();
+    let (mut rig, params, _folder) = open::<RackPlugin>();
     let slots =
         |rig: &Rig<RackView>| params.cards.map(|card| rig.host.value(card.slot.index) as u8);
     let (second, sixth) = (rig.centre("Move Filter"), rig.centre("Move Reverb"));
@@ -31,7 +22,7 @@ fn a_card_is_moved_by_a_drag_or_by_its_menu() {
 
 #[test]
 fn every_parameter_has_its_control_and_a_picture_is_one() {
-    let (mut rig, params, _folder) = open();
+    let (mut rig, params, _folder) = open::<RackPlugin>();
     let Declaration { manifest, common, .. } = Declaration::<RackPlugin>::new();
     for spec in
         manifest.specs[..=common.bypass.index].iter().filter(|spec| !spec.id.ends_with("_slot"))

@@ -1,6 +1,6 @@
 //! A parameter's course in time, as people write it. See `docs/formats.md`.
 
-use crate::spec::excerpt;
+use crate::manifest::excerpt;
 use crate::text_file::read_text;
 use crate::{Spec, TextFileError, ValueError, parse_seconds};
 use csv_core::ReadFieldResult;

@@ -1,7 +1,8 @@
 use crate::{Alternative, Kind, Range, Role, Spec, Unit};
 use std::ops::RangeInclusive;
 
-/// The entries of a list: the value, its permanent id, and its name. Only ever append to one.
+/// The entries of a list: the value, its permanent id, and its name. A list that hosts can
+/// automate never grows, since they store a share of its length.
 pub type Options<T> = &'static [(T, &'static str, &'static str)];
 
 /// Reads one number from a plugin's values.

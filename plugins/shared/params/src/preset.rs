@@ -1,4 +1,4 @@
-use crate::spec::{excerpt, fold};
+use crate::manifest::{excerpt, fold};
 use crate::text_file::read_text;
 use crate::{Manifest, TextFileError, UnknownName, ValueError};
 use std::collections::HashSet;

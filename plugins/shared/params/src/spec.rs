@@ -23,12 +23,19 @@ pub struct Range {
     pub min: f32,
     pub max: f32,
     pub unit: Unit,
-    /// The knob's position is the share of the range to this power.
+    /// The knob's position is the share of the range to this power; see `is_mirrored`.
     pub skew: f32,
     pub whole: bool,
     /// Words shown in place of the ends, such as "Off".
     pub min_label: Option<String>,
     pub max_label: Option<String>,
+}
+
+impl Range {
+    /// Whether its curve starts from 0 in the middle, and goes both ways.
+    pub fn is_mirrored(&self) -> bool {
+        self.min == -self.max && self.skew != 1.0
+    }
 }
 
 /// One entry of a list. Stored state and presets name it by `id`.
@@ -113,17 +120,29 @@ impl Spec {
     /// A value as a knob position from 0 to 1, which is also what hosts automate.
     pub fn to_position(&self, value: f32) -> f32 {
         let (min, max) = self.bounds();
+        if self.is_mirrored() {
+            let share = self.constrain(value) / max;
+            return 0.5 + 0.5 * share.abs().powf(self.skew()).copysign(share);
+        }
         power((self.constrain(value) - min) / (max - min), self.skew())
     }
 
     pub fn from_position(&self, position: f32) -> f32 {
         let (min, max) = self.bounds();
+        if self.is_mirrored() {
+            let side = 2.0 * position - 1.0;
+            return self.constrain(side.abs().powf(self.skew().recip()).copysign(side) * max);
+        }
         self.constrain(power(position.clamp(0.0, 1.0), self.skew().recip()) * (max - min) + min)
     }
 
     /// Whether two values differ by no more than a trip through a host's automation.
     pub fn same(&self, a: f32, b: f32) -> bool {
         (self.to_position(a) - self.to_position(b)).abs() < 1e-5
+    }
+
+    fn is_mirrored(&self) -> bool {
+        matches!(&self.kind, Kind::Number(range) if range.is_mirrored())
     }
 
     fn skew(&self) -> f32 {
@@ -133,71 +152,4 @@ impl Spec {
 
 fn power(base: f32, exponent: f32) -> f32 {
     if exponent == 1.0 { base } else { base.powf(exponent) }
-}
-
-/// What a bundle tells the command line about itself, as JSON.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Manifest {
-    /// The plugin's short id, such as `gate`.
-    pub id: String,
-    pub duty: crate::Duty,
-    /// In the order that hosts list them.
-    pub specs: Vec<Spec>,
-    /// The text of each factory preset.
-    pub presets: Vec<String>,
-}
-
-impl Manifest {
-    /// The C function, of no arguments, that returns the JSON as a static string.
-    pub const SYMBOL: &str = "crossflux_manifest_v1";
-
-    /// The index of the parameter with this name or id, in any letter case.
-    pub fn find(&self, name: &str) -> Result<usize, UnknownName> {
-        let by_id = self.specs.iter().position(|spec| fold(&spec.id) == fold(name));
-        let names = self.specs.iter().map(|spec| spec.name.as_str());
-        by_id.map_or_else(|| UnknownName::search("parameter", name, names), Ok)
-    }
-
-    pub fn defaults(&self) -> Vec<f32> {
-        self.specs.iter().map(|spec| spec.default).collect()
-    }
-}
-
-/// A name that matches nothing, with the nearest one that does.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("there is no {what} named {name:?}{}", nearest.as_ref().map_or(String::new(), |n| format!("; did you mean {n:?}?")))]
-pub struct UnknownName {
-    what: &'static str,
-    name: String,
-    nearest: Option<String>,
-}
-
-impl UnknownName {
-    /// The index of `name` among `names`, whatever its letter case and word separators.
-    pub fn search<'a>(
-        what: &'static str,
-        name: &str,
-        names: impl Iterator<Item = &'a str> + Clone,
-    ) -> Result<usize, Self> {
-        let wanted = fold(name);
-        let exact = names.clone().position(|candidate| candidate == name);
-        exact.or_else(|| names.clone().position(|candidate| fold(candidate) == wanted)).ok_or_else(
-            || {
-                let likeness = |candidate: &&str| strsim::jaro_winkler(&fold(candidate), &wanted);
-                let nearest = names.max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-                Self { what, name: excerpt(name), nearest: nearest.map(str::to_owned) }
-            },
-        )
-    }
-}
-
-/// A name without its letter case and word separators.
-pub(crate) fn fold(name: &str) -> String {
-    let kept = name.chars().filter(|&c| !c.is_whitespace() && c != '_' && c != '-');
-    kept.flat_map(char::to_lowercase).collect()
-}
-
-/// As much of a user's text as a message should quote.
-pub(crate) fn excerpt(text: &str) -> String {
-    text.trim().chars().take(60).collect()
 }

@@ -1,6 +1,6 @@
 //! Values as people read and type them.
 
-use crate::spec::{excerpt, fold};
+use crate::manifest::{excerpt, fold};
 use crate::{Kind, Range, Spec, Unit, UnknownName};
 
 /// Why a text is not a value of its parameter.

@@ -165,6 +165,34 @@ fn saving_replaces_only_the_preset_of_that_name() {
     assert_eq!(library.named("mine (preset-0002 copy)").unwrap().preset.values, values);
 }
 
+#[test]
+#[cfg(unix)]
+fn a_save_on_a_full_disk_says_so_and_leaves_the_old_file_whole() {
+    if let Some(folder) = std::env::var_os("FULL_FOLDER") {
+        let mut library = Library::open(&manifest(), Some(folder.into()));
+        let outcome = library.save(&manifest(), "Café", &manifest().defaults(), true);
+        return println!("{}", outcome.unwrap_err());
+    }
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("old.txt"), FILE).unwrap();
+    // This test again, in a process whose files cannot grow.
+    let mut child = std::process::Command::new("sh");
+    child.args(["-c", "trap '' XFSZ; ulimit -f 0; exec \"$0\" --nocapture a_save_on_a_full_disk"]);
+    child.arg(std::env::current_exe().unwrap()).env("FULL_FOLDER", folder.path());
+    assert!(String::from_utf8(child.output().unwrap().stdout).unwrap().contains("too large"));
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    assert_eq!(fs::read_to_string(folder.path().join("old.txt")).unwrap(), FILE);
+}
+
+#[test]
+fn a_curve_around_zero_is_finest_there() {
+    let mut specs = Vec::new();
+    Declare::number(&mut specs, "hz", "Hz", 0.0, -2000.0..=2000.0, Unit::Hertz).curve(2.0).help("");
+    for (position, hz) in [(0.0, -2000.0), (0.25, -500.0), (0.5, 0.0), (0.625, 125.0)] {
+        assert_eq!((specs[0].to_position(hz), specs[0].from_position(position)), (position, hz));
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()

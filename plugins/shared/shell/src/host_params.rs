@@ -44,8 +44,11 @@ impl HostParam {
         let param = match &spec.kind {
             Kind::Number(range) if !range.whole => {
                 let scale = host_scale(spec);
-                let range =
-                    FloatRange::Skewed { min: min / scale, max: max / scale, factor: range.skew };
+                let (min, max, factor) = (min / scale, max / scale, range.skew);
+                let range = match range.is_mirrored() {
+                    true => FloatRange::SymmetricalSkewed { min, max, factor, center: 0.0 },
+                    false => FloatRange::Skewed { min, max, factor },
+                };
                 let param = FloatParam::new(&spec.name, spec.default / scale, range)
                     .with_value_to_string(Arc::new(move |value| format(value * scale)))
                     .with_string_to_value(Arc::new(move |text| parse(text).map(|v| v / scale)))

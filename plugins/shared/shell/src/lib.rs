@@ -13,10 +13,13 @@ mod notes;
 mod plugin;
 mod product;
 mod routes;
+mod sent_notes;
 mod signal_path;
 mod state;
 mod tap;
 mod telemetry;
+#[cfg(feature = "testing")]
+pub mod testing;
 mod window;
 
 pub use clock::Moment;
@@ -32,15 +35,21 @@ pub use nice_plug::prelude::{ClapFeature, Vst3SubCategory};
 #[macro_export]
 macro_rules! export {
     ($product:ty) => {
-        type Exported = $crate::Shell<$product>;
-        $crate::nice_plug::nice_export_clap!(Exported);
-        $crate::nice_plug::nice_export_vst3!(Exported);
+        // A plugin's own tests load no wrapper, and compiling one would double their build.
+        #[cfg(not(test))]
+        mod exported {
+            use super::*;
 
-        // SAFETY: no other symbol in a bundle has this name, which is `Manifest::SYMBOL`.
-        #[unsafe(no_mangle)]
-        extern "C" fn crossflux_manifest_v1() -> *const std::ffi::c_char {
-            static JSON: std::sync::OnceLock<std::ffi::CString> = std::sync::OnceLock::new();
-            JSON.get_or_init(|| $crate::Declaration::<$product>::new().manifest_json()).as_ptr()
+            type Exported = $crate::Shell<$product>;
+            $crate::nice_plug::nice_export_clap!(Exported);
+            $crate::nice_plug::nice_export_vst3!(Exported);
+
+            // SAFETY: no other symbol in a bundle has this name, which is `Manifest::SYMBOL`.
+            #[unsafe(no_mangle)]
+            extern "C" fn crossflux_manifest_v1() -> *const std::ffi::c_char {
+                static JSON: std::sync::OnceLock<std::ffi::CString> = std::sync::OnceLock::new();
+                JSON.get_or_init(|| $crate::Declaration::<$product>::new().manifest_json()).as_ptr()
+            }
         }
     };
 }

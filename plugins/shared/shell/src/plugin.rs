@@ -1,9 +1,9 @@
 use crate::active::Active;
 use crate::clock::Clock;
 use crate::host_params::{HostParam, HostParams, LINKS, OWN, ROUTES};
-use crate::notes::SentNotes;
 use crate::product::Reading;
 use crate::routes::Modulator;
+use crate::sent_notes::SentNotes;
 use crate::signal_path::SignalPath;
 use crate::telemetry::Sender;
 use crate::window::Window;

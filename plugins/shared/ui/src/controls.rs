@@ -38,6 +38,13 @@ struct Sent {
     blocks: usize,
 }
 
+/// One of the link's texts, while its box has the focus.
+pub(crate) struct Draft {
+    pub widget: Id,
+    pub key: String,
+    pub text: String,
+}
+
 /// What editing keeps from one frame to the next.
 pub(crate) struct Edits {
     host: Box<dyn Host>,
@@ -48,6 +55,7 @@ pub(crate) struct Edits {
     notice: Option<(String, bool, f64)>,
     /// The parameter being typed, and the text so far.
     pub typing: Option<(usize, String)>,
+    pub draft: Option<Draft>,
 }
 
 impl Edits {
@@ -65,13 +73,22 @@ impl Edits {
             unechoed: vec![None; parameters],
             notice: None,
             typing: None,
+            draft: None,
+        }
+    }
+
+    /// Lets the text that is being typed take effect.
+    pub fn commit_draft(&mut self) {
+        if let Some(Draft { key, text, .. }) = self.draft.take() {
+            self.host.link().texts().insert(key, text);
         }
     }
 }
 
-/// A window closed in mid-drag must not leave the host recording automation.
+/// A window closed in mid-edit must not lose a text, or leave the host recording automation.
 impl Drop for Edits {
     fn drop(&mut self) {
+        self.commit_draft();
         if let Some(drag) = self.drag.take() {
             self.host.end(drag.index);
         }
@@ -84,6 +101,8 @@ pub struct Controls<'a> {
     pub accent: Color32,
     /// Whether the picture is frozen.
     pub paused: bool,
+    /// While a list that scrolls is drawn. The wheel would turn whatever passed under the pointer.
+    pub(crate) wheel_scrolls: bool,
     pub(crate) edits: &'a mut Edits,
     values: Vec<f32>,
     ctx: egui::Context,
@@ -114,11 +133,17 @@ impl<'a> Controls<'a> {
         if let Some(drag) = &edits.drag {
             values[drag.index] = manifest.specs[drag.index].from_position(drag.position);
         }
+        // Not in the box itself, which is not drawn again once its popup has closed.
+        if edits.draft.as_ref().is_some_and(|draft| !ctx.memory(|m| m.has_focus(draft.widget))) {
+            edits.draft.take_if(|_| ctx.input(|input| input.key_pressed(egui::Key::Escape)));
+            edits.commit_draft();
+        }
         let ctx = ctx.clone();
         let mut controls = Self {
             manifest,
             accent,
             paused: false,
+            wheel_scrolls: false,
             edits,
             values,
             ctx,
@@ -143,14 +168,7 @@ impl<'a> Controls<'a> {
     /// As `values`, with what routes add at this moment.
     pub fn routed_values(&self) -> Vec<f32> {
         let mut values = self.values.clone();
-        // Routes have reported nothing before the first block.
-        for &index in self
-            .edits
-            .routes
-            .iter()
-            .flat_map(|routes| &routes.targets)
-            .filter(|_| self.edits.host.blocks() > 0)
-        {
+        for &index in self.edits.routes.iter().flat_map(|routes| &routes.targets) {
             if let Some([.., now]) = crate::modulation::span(self, index) {
                 values[index] = self.spec(index).from_position(now);
             }
@@ -178,6 +196,11 @@ impl<'a> Controls<'a> {
     pub fn remember(&mut self, key: &str, text: &str) {
         self.edits.memory.update(|memory| _ = memory.view.insert(key.to_owned(), text.to_owned()));
         self.ctx.request_repaint();
+    }
+
+    /// Until it has, routes have reported nothing.
+    pub(crate) fn has_audio_run(&self) -> bool {
+        self.edits.host.blocks() > 0
     }
 
     pub(crate) fn latency_s(&self) -> f32 {

@@ -27,6 +27,7 @@ pub struct Editor<V: View> {
     presets: Presets,
     meters: Meters,
     modulation: modulation::Panel,
+    warnings: modulation::Warnings,
     paused: bool,
     /// For how long the track has played with nothing in the key.
     keyless_s: f32,
@@ -55,6 +56,7 @@ impl<V: View> Editor<V> {
             manifest,
             meters: Meters::default(),
             modulation: modulation::Panel::default(),
+            warnings: modulation::Warnings::default(),
             paused: false,
             keyless_s: 0.0,
             resizing_from: MIN_SIZE,
@@ -69,6 +71,7 @@ impl<V: View> Editor<V> {
     pub fn feed(&mut self, frame: &Frame<V::Reading>) {
         self.view.feed(frame, self.paused);
         self.meters.feed(frame);
+        self.warnings.feed(frame);
         let keyless = frame.key_peak == 0.0 && !frame.is_silent();
         self.keyless_s = match (keyless, frame.key_peak > 0.0) {
             (true, _) => self.keyless_s + frame.duration_s,
@@ -153,7 +156,7 @@ impl<V: View> Editor<V> {
             crowded,
             controls,
         );
-        modulation::warn(controls);
+        self.warnings.show(controls);
         if self.common.bypass.get(controls.values()) {
             controls.warn(match controls.manifest.duty {
                 Duty::Instrument => "Bypassed: it is muted.",

@@ -49,7 +49,7 @@ pub(crate) fn show(
     let mut middle = Strip(pos2((rect.center().x - 250.0).round(), top));
     presets.browser(ui, middle.take([26.0, 210.0, 26.0]), controls);
     presets.save_button(ui, middle.take([52.0])[0], controls);
-    presets.a_b(ui, middle.take([28.0, 28.0, 52.0]), controls);
+    crate::a_b::show(ui, middle.take([28.0, 28.0, 52.0]), presets, controls);
 
     let mut right = Strip(pos2(rect.right() - 234.0, top));
     let [latency, zoom, switch] = [66.0, 74.0, 70.0].map(|width| right.take([width])[0]);

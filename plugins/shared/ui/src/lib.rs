@@ -3,6 +3,8 @@
 
 #![forbid(unsafe_code)]
 
+mod a_b;
+mod columns;
 mod controls;
 mod editor;
 pub mod flux_plots;
@@ -22,6 +24,7 @@ pub mod theme;
 mod view;
 pub mod widgets;
 
+pub use columns::Columns;
 pub use controls::{Controls, Host};
 pub use editor::Editor;
 pub use group::Group;

@@ -4,7 +4,7 @@ use crate::{Controls, SharedMemory};
 use crossflux_params::{Entry, Library, Preset};
 use egui::{Key, Popup, PopupCloseBehavior, Rect, Response, ScrollArea, TextEdit, Ui};
 
-/// Browsing and saving presets, and A/B.
+/// Browsing and saving presets.
 pub(crate) struct Presets {
     pub library: Library,
     pub memory: SharedMemory,
@@ -81,7 +81,7 @@ impl Presets {
         }
     }
 
-    fn load(&self, preset: Option<&Preset>, controls: &mut Controls<'_>) {
+    pub fn load(&self, preset: Option<&Preset>, controls: &mut Controls<'_>) {
         controls
             .set_all(&preset.map_or_else(|| controls.manifest.defaults(), |p| p.values.clone()));
         self.memory
@@ -154,37 +154,5 @@ impl Presets {
                 ui.close();
             }
         });
-    }
-
-    /// Two sets of settings to compare, and a button that copies one to the other.
-    pub fn a_b(&self, ui: &Ui, [a, b, copy]: [Rect; 3], controls: &mut Controls<'_>) {
-        let memory = self.memory.get();
-        let playing = |controls: &Controls<'_>| {
-            let values = controls.values().to_vec();
-            Preset { name: memory.preset.clone(), about: String::new(), values }
-                .to_text(controls.manifest)
-        };
-        for (rect, name, is_b) in [(a, "A", false), (b, "B", true)] {
-            let response =
-                Button::new(name).toggle(memory.on_b == is_b, controls.accent).show(ui, rect);
-            controls.hint(&response, "Switches between two sets of settings, to compare them.");
-            if response.clicked() && memory.on_b != is_b {
-                let left = Some(playing(controls));
-                let other =
-                    memory.other_side.as_ref().map(|text| Preset::parse(text, controls.manifest));
-                if let Some(Ok(other)) = other {
-                    self.load(Some(&other), controls);
-                }
-                self.memory.update(|memory| (memory.on_b, memory.other_side) = (is_b, left));
-            }
-        }
-        let direction = if memory.on_b { "B to A" } else { "A to B" };
-        let response = Button::new("Copy").show(ui, copy);
-        controls.hint(&response, &format!("Copies the settings from {direction}."));
-        if response.clicked() {
-            let text = Some(playing(controls));
-            self.memory.update(|memory| memory.other_side = text);
-            controls.notify(Ok(format!("Copied {direction}.")));
-        }
     }
 }

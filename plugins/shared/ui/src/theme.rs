@@ -59,6 +59,11 @@ pub fn text(ui: &Ui, at: Pos2, anchor: Align2, text: &str, size: f32, colour: Co
     ui.painter().text(at, anchor, text, FontId::proportional(size), colour)
 }
 
+/// What to do, in the middle of a display that has nothing to show yet.
+pub fn advice(ui: &Ui, at: Pos2, sentence: &str) {
+    text(ui, at, Align2::CENTER_CENTER, sentence, 15.0, TEXT);
+}
+
 /// Centres one line on `at`, in smaller type than `size` if it would be wider than `width`.
 pub fn squeezed_text(ui: &Ui, at: Pos2, width: f32, line: &str, size: f32, colour: Color32) {
     let fitting = (2.0 * BODY * width / text_width(ui, line).max(1.0)).floor() / 2.0;

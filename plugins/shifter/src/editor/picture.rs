@@ -77,7 +77,7 @@ pub fn show(ui: &Ui, rect: Rect, view: &ShifterView, controls: &mut Controls<'_>
     } else {
         let advice =
             "Play the track. Drag here to set the pitch, and along the top to move the formants.";
-        theme::text(ui, plot.rect.center(), Align2::CENTER_CENTER, advice, 15.0, TEXT);
+        theme::advice(ui, plot.rect.center(), advice);
     }
 
     let lit = on_rail.hovered() || on_rail.dragged();

@@ -1,21 +1,11 @@
 use super::*;
 use crate::ShifterPlugin;
+use crossflux_shell::testing::open;
 use crossflux_shell::{Declaration, Note, Product};
 use crossflux_ui::keyboard::key_of;
-use crossflux_ui::testing::Rig;
 use crossflux_ui::{Extent, Host};
 use egui::{Event, Modifiers};
 use egui_kittest::kittest::Queryable;
-
-fn open() -> (Rig<ShifterView>, ShifterParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common, routes } = Declaration::<ShifterPlugin>::new();
-    let folder = tempfile::tempdir().unwrap();
-    (
-        Rig::new(ShifterView::new(params, common), manifest, common, routes, folder.path()),
-        params,
-        folder,
-    )
-}
 
 /// Half a second of 440 Hz at −12 dBFS through the plugin, as the shell reports it.
 fn frames(notes: &[Note]) -> Vec<Frame<ShifterReading>> {
@@ -57,7 +47,7 @@ fn the_spectra_peak_at_the_input_and_the_shifted_tone_though_frames_are_lost() {
 
 #[test]
 fn a_drag_in_the_picture_moves_pitch_and_formant_by_the_keys_that_it_crosses() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<ShifterPlugin>();
     let key_width = rig.harness.get_by_label("Pitch handle").rect().width() / 115.0;
     for (name, index, semitones) in
         [("Pitch handle", p.pitch.index, 7.0), ("Formant handle", p.formant.index, -5.0)]
@@ -73,7 +63,7 @@ fn a_drag_in_the_picture_moves_pitch_and_formant_by_the_keys_that_it_crosses() {
 
 #[test]
 fn quality_is_one_click_and_the_footer_says_when_midi_moves_the_pitch() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<ShifterPlugin>();
     rig.click("Quality: Live");
     assert_eq!(rig.host.value(p.quality.index), 0.0);
     rig.send(Event::PointerGone);

@@ -4,10 +4,9 @@ use super::{SPAN_S, SynthView};
 use crossflux_ui::flux_plots::round_top;
 use crossflux_ui::plot::{Plot, legend};
 use crossflux_ui::theme::{self, DIM, TEXT};
-use crossflux_ui::{Controls, View, widgets};
-use egui::{Align2, Color32, CursorIcon, Rect, Shape, Stroke, Ui, Vec2, pos2, vec2};
+use crossflux_ui::{Columns, Controls, View, widgets};
+use egui::{Color32, CursorIcon, Rect, Shape, Stroke, Ui, Vec2, pos2, vec2};
 use shared_dsp::effects::synth::SynthReading;
-use std::collections::VecDeque;
 
 const ACCENT: Color32 = SynthView::ACCENT;
 const COLUMN_S: f32 = 0.01;
@@ -18,41 +17,35 @@ fn height(hz: f32) -> f32 {
     (hz.max(0.0) / KNEE_HZ).ln_1p()
 }
 
-/// The means of pitch and flux over each `COLUMN_S`.
-#[derive(Default)]
-pub struct Contour {
-    /// Newest first; `None` where no voice sounded.
-    columns: VecDeque<Option<[f32; 2]>>,
-    sums: [f32; 2],
-    sounding_s: f32,
-    filled_s: f32,
+/// Pitch, flux and whether a voice sounded, each summed over the time of a column.
+pub struct Contour(Columns<[f32; 3]>);
+
+impl Default for Contour {
+    fn default() -> Self {
+        Self(Columns::new(COLUMN_S, SPAN_S))
+    }
 }
 
 impl Contour {
     pub fn push(&mut self, reading: &SynthReading, duration_s: f32) {
-        self.sums =
-            [self.sums[0] + reading.hz * duration_s, self.sums[1] + reading.flux * duration_s];
-        self.sounding_s += f32::from(reading.sounding) * duration_s;
-        self.filled_s += duration_s;
-        if self.filled_s >= COLUMN_S {
-            self.columns.push_front(
-                (self.sounding_s > 0.0).then(|| self.sums.map(|sum| sum / self.sounding_s)),
-            );
-            self.columns.truncate((SPAN_S / COLUMN_S) as usize);
-            (self.sums, self.sounding_s, self.filled_s) = ([0.0; 2], 0.0, self.filled_s - COLUMN_S);
-        }
+        let values = [reading.hz, reading.flux, reading.sounding.into()];
+        self.0.growing.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * duration_s);
+        self.0.advance(duration_s);
+    }
+
+    /// The means of pitch and flux; `None` where no voice sounded.
+    fn timed(&self) -> impl Iterator<Item = (f32, Option<[f32; 2]>)> {
+        let means = |&[hz, flux, time]: &[f32; 3]| (time > 0.0).then(|| [hz / time, flux / time]);
+        self.0.timed().map(move |(time, sums)| (time, means(sums)))
     }
 
     pub fn values(&self) -> impl Iterator<Item = [f32; 2]> {
-        self.columns.iter().flatten().copied()
+        self.timed().filter_map(|(_, means)| means)
     }
 
     /// With a gap wherever no voice sounded.
     fn draw(&self, ui: &Ui, plot: &Plot, y: impl Fn([f32; 2]) -> f32, colour: Color32) {
-        let timed: Vec<_> = (0..)
-            .zip(&self.columns)
-            .map(|(age, column)| (age as f32 * -COLUMN_S, *column))
-            .collect();
+        let timed: Vec<_> = self.timed().collect();
         for run in timed.split(|(_, column)| column.is_none()).filter(|run| run.len() > 1) {
             plot.line(
                 ui,
@@ -84,14 +77,7 @@ pub fn show(ui: &Ui, rect: Rect, view: &SynthView, controls: &mut Controls<'_>) 
     view.contour.draw(ui, &pitch, |[hz, _]| height(hz), ACCENT);
     view.contour.draw(ui, &flux, |[_, flux]| flux, DIM);
     if view.contour.values().next().is_none() {
-        theme::text(
-            ui,
-            lower.center(),
-            Align2::CENTER_CENTER,
-            "Play a note, or switch on Drone.",
-            15.0,
-            TEXT,
-        );
+        theme::advice(ui, lower.center(), "Play a note, or switch on Drone.");
     }
 
     // Each line has its own half of the plot, so that both can be reached when they meet.

@@ -1,22 +1,12 @@
 use super::*;
 use crate::SynthPlugin;
 use crossflux_shell::Declaration;
-use crossflux_ui::testing::Rig;
+use crossflux_shell::testing::open;
 use egui_kittest::kittest::Queryable;
-
-fn open() -> (Rig<SynthView>, SynthParams, tempfile::TempDir) {
-    let Declaration { manifest, params, common, routes } = Declaration::<SynthPlugin>::new();
-    let folder = tempfile::tempdir().unwrap();
-    (
-        Rig::new(SynthView::new(params, common), manifest, common, routes, folder.path()),
-        params,
-        folder,
-    )
-}
 
 #[test]
 fn dragging_each_half_of_the_contour_moves_its_own_line() {
-    let (mut rig, p, _folder) = open();
+    let (mut rig, p, _folder) = open::<SynthPlugin>();
     let height = rig.harness.get_by_label("C handle").rect().height();
     // An octave, on an axis that starts 60 Hz below 0.
     let octave = height * 2f32.ln() / (8060f32 / 60.0).ln();

@@ -8,40 +8,16 @@ use crate::params::TranslatorParams;
 use crossflux_link::osc::OUTPUTS;
 use crossflux_params::Common;
 use crossflux_ui::theme::{self, DIM, GAP, SMALL};
-use crossflux_ui::{Controls, Frame, Group, HISTORY_S, View};
+use crossflux_ui::{Columns, Controls, Frame, Group, HISTORY_S, View};
 use egui::{Align2, Color32, Pos2, Rect, Ui, vec2};
-use std::collections::VecDeque;
 
 const SPAN_S: f32 = HISTORY_S;
 const COLUMN_S: f32 = 0.02;
 
-/// Each output's greatest value in each `COLUMN_S`, newest first.
-#[derive(Default)]
-struct History {
-    columns: VecDeque<[f32; OUTPUTS]>,
-    growing: [f32; OUTPUTS],
-    filled_s: f32,
-}
-
-impl History {
-    fn push(&mut self, frame: &Frame<[f32; OUTPUTS]>) {
-        self.growing = std::array::from_fn(|i| self.growing[i].max(frame.reading[i]));
-        self.filled_s += frame.duration_s;
-        if self.filled_s >= COLUMN_S {
-            self.filled_s -= COLUMN_S;
-            self.columns.push_front(std::mem::take(&mut self.growing));
-            self.columns.truncate((SPAN_S / COLUMN_S) as usize + 1);
-        }
-    }
-
-    fn timed(&self) -> impl Iterator<Item = (f32, &[f32; OUTPUTS])> {
-        (0..).zip(&self.columns).map(|(age, values)| (age as f32 * -COLUMN_S, values))
-    }
-}
-
 pub struct TranslatorView {
     params: TranslatorParams,
-    history: History,
+    /// Each output's greatest value in each column.
+    history: Columns<[f32; OUTPUTS]>,
 }
 
 impl View for TranslatorView {
@@ -53,12 +29,14 @@ impl View for TranslatorView {
     const SIZE: [f32; 2] = [1080.0, 680.0];
 
     fn new(params: TranslatorParams, _: Common) -> Self {
-        Self { params, history: History::default() }
+        Self { params, history: Columns::new(COLUMN_S, SPAN_S) }
     }
 
     fn feed(&mut self, frame: &Frame<[f32; OUTPUTS]>, paused: bool) {
         if !paused {
-            self.history.push(frame);
+            let greatest = self.history.growing;
+            self.history.growing = std::array::from_fn(|i| greatest[i].max(frame.reading[i]));
+            self.history.advance(frame.duration_s);
         }
     }
 

@@ -10,20 +10,9 @@ use crossflux_ui::testing::Rig;
 use egui::{Event, Key};
 use egui_kittest::kittest::Queryable;
 
-fn open() -> (Rig<TranslatorView>, Manifest, tempfile::TempDir) {
-    let Declaration { manifest, params, common, routes } = Declaration::<TranslatorPlugin>::new();
-    let folder = tempfile::tempdir().unwrap();
-    (
-        Rig::new(
-            TranslatorView::new(params, common),
-            manifest.clone(),
-            common,
-            routes,
-            folder.path(),
-        ),
-        manifest,
-        folder,
-    )
+fn open() -> (Rig<TranslatorView>, Manifest, impl AsRef<std::path::Path>) {
+    let (rig, _, folder) = crossflux_shell::testing::open::<TranslatorPlugin>();
+    (rig, Declaration::<TranslatorPlugin>::new().manifest, folder)
 }
 
 fn shown<const N: usize>(
@@ -45,7 +34,7 @@ fn a_knobs_menu_lists_a_bus_by_its_name_and_makes_a_route_that_leaves_the_knob_a
         wants
     };
     let sender =
-        Service::new(crossflux_link::Link::new(Some(folder.path().join("bus"))), wants, || {});
+        Service::new(crossflux_link::Link::new(Some(folder.as_ref().join("bus"))), wants, || {});
     sender.update();
     rig.right_click("Out 2");
     let entry = rig.harness.get_by_label_contains("Bus 3 · Drums <b>").rect().center();
@@ -92,7 +81,7 @@ fn the_panel_adds_routes_and_calibrates_one_on_sound_only() {
     );
     assert!(low.starts_with("+20.") && high.starts_with("+29."), "{low} to {high}");
     assert_eq!([target, combine], ["Out 5", "Sample and hold"]);
-    assert!(!folder.path().join("bus").exists());
+    assert!(!folder.as_ref().join("bus").exists());
 }
 
 #[test]
@@ -104,6 +93,54 @@ fn an_address_takes_effect_when_it_is_whole_and_only_is_one_click() {
     assert!(rig.host.link().texts().is_empty());
     rig.type_text("/track/1/volume", Key::Enter);
     assert_eq!(rig.host.link().text("out_3_address", ""), "/track/1/volume");
+    for (closing_key, kept) in [(true, "/track/1/volume"), (false, "/pan")] {
+        rig.click("Out 3 Address");
+        rig.type_text("/pan", if closing_key { Key::Escape } else { Key::End });
+        rig.click("Out 3 settings");
+        assert_eq!(rig.host.link().text("out_3_address", ""), kept);
+    }
     rig.click("Send only Out 8");
     assert_eq!(shown(&rig, &manifest, ["Only"]), ["8"]);
+}
+
+#[test]
+fn the_wheel_turns_a_routes_value_only_until_the_list_scrolls() {
+    let (mut rig, ..) = open();
+    rig.click("Modulation");
+    for turns in [true, false] {
+        rig.send(Event::PointerMoved(rig.centre("Route 1 Depth")));
+        rig.host.take();
+        let (unit, delta) = (egui::MouseWheelUnit::Line, vec2(0.0, 1.0));
+        rig.send(Event::MouseWheel {
+            unit,
+            delta,
+            modifiers: egui::Modifiers::NONE,
+            phase: egui::TouchPhase::Move,
+            source: egui::MouseWheelSource::Unknown,
+        });
+        assert_eq!(!rig.host.take().is_empty(), turns);
+        (0..7).for_each(|_| rig.click("Add a route"));
+    }
+}
+
+#[test]
+fn a_route_that_hears_no_sidechain_says_so_until_it_does() {
+    let (mut rig, ..) = open();
+    rig.click("Modulation");
+    rig.click("Route 1 Target");
+    rig.harness.get_by_role_and_label(egui::Role::Button, "Out 1").click();
+    rig.harness.run_steps(3);
+    for (heard, seconds, warns) in
+        [(f32::NAN, 1.0, false), (f32::NAN, 1.5, true), (0.5, 0.1, false)]
+    {
+        rig.host.link().meters[0].feature.set(heard);
+        rig.harness.state_mut().feed(&Frame {
+            duration_s: seconds,
+            key_peak: 0.5,
+            ..Frame::default()
+        });
+        rig.send(Event::PointerGone);
+        rig.harness.run_steps(3);
+        assert_eq!(rig.shows("the sidechain is silent"), warns);
+    }
 }

@@ -6,7 +6,7 @@ pub(super) const GROUP: usize = 12;
 /// Four groups, which fill three vectors.
 pub(super) const BLOCK: usize = 48;
 /// More than any bank has.
-pub const MAX_BINS: usize = 18 * BLOCK;
+pub(super) const MAX_BINS: usize = 18 * BLOCK;
 const MARGIN: usize = 16;
 
 /// A number for each bin. A vector of zeros lies beyond each end, so that neighbours are plain loads.

@@ -22,7 +22,6 @@ mod slide;
 mod survey;
 mod synthesis;
 
-pub use bins::MAX_BINS;
 pub use engine::Band;
 pub use formants::formant_envelope;
 pub use settings::{MAX_LATENCY_S, MAX_SEMITONES, Quality, ShifterSettings};

@@ -59,6 +59,26 @@ fn a_sidechain_of_any_width_and_length_is_the_key() {
 }
 
 #[test]
+fn a_mono_render_keeps_both_sides_and_a_preset_cannot_bypass_it() {
+    let desk = Desk::new();
+    desk.wav("key.wav", 44_100, &generate(2, 100, |_| 0.0));
+    let preset = "format = 1\nplugin = rack\npan_on = On\npan_position = 100\nbypass = On";
+    std::fs::write(desk.path("p.txt"), preset).unwrap();
+    let arguments = "render rack in.wav out.wav --sidechain key.wav --preset p.txt";
+    assert!(desk.run(&Vec::from_iter(arguments.split(' '))).status.success());
+    let output = crossflux_cli::audio_reader::AudioReader::open(&desk.path("out.wav"))
+        .unwrap()
+        .read_all()
+        .unwrap();
+    assert!((output[0][at(0.5)] - 0.25 / 2f32.sqrt()).abs() < 1e-4);
+
+    let warns = |lane| {
+        !desk.run(&["render", "synth", "in.wav", "out.wav", "--automate", lane]).stderr.is_empty()
+    };
+    assert!(warns("A=0:100") && !warns("Drone=0:On"));
+}
+
+#[test]
 fn automation_follows_its_points_however_they_are_written() {
     let desk = Desk::new();
     let render = |points: &str| {

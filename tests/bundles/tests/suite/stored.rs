@@ -1,5 +1,5 @@
-//! What users have stored must open in every later build. The fixtures are never rewritten; a new
-//! parameter only adds a line to its plugin's list.
+//! What users have stored must open in every later build. The fixtures only grow: a new parameter adds
+//! a line to its plugin's list, and its id to the routes' targets.
 
 use crate::every_bundle;
 use crossflux_cli::host::Plugin;

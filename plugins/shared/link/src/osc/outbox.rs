@@ -155,6 +155,8 @@ pub(crate) struct Sender {
     /// The outbox's count at the last features sent, and the time of that.
     frames: (u32, Option<Instant>),
     outputs: [u32; OUTPUTS],
+    /// Where an output could not be sent. It is tried again as soon as the user corrects that.
+    refused: [Option<OutputTarget>; OUTPUTS],
     /// Why the last packet of each output, and then of the features, did not go.
     pub problems: [Option<String>; OUTPUTS + 1],
 }
@@ -208,7 +210,8 @@ impl Sender {
         };
         let (value, due) = &outbox.outputs[index];
         let due = due.load(std::sync::atomic::Ordering::Acquire);
-        if std::mem::replace(&mut self.outputs[index], due) != due {
+        let is_corrected = self.refused[index].as_ref().is_some_and(|old| Some(old) != target);
+        if std::mem::replace(&mut self.outputs[index], due) != due || is_corrected {
             let sent = if address.len() <= 255
                 && address.bytes().all(|c| c.is_ascii_graphic() && c != b'#')
             {
@@ -217,6 +220,7 @@ impl Sender {
                 Err("an OSC address has no spaces, accents or #, and at most 255 characters."
                     .to_owned())
             };
+            self.refused[index] = target.filter(|_| sent.is_err()).cloned();
             self.problems[index] =
                 sent.err().map(|problem| format!("Out {}: {problem}", index + 1));
         }

@@ -1,4 +1,4 @@
-use super::outbox::Encoder;
+use super::outbox::{Encoder, Sender};
 use super::*;
 use crate::{Packet, WIDTH, word_of};
 use proptest::prelude::*;
@@ -119,4 +119,21 @@ proptest! {
         datagram.truncate(len);
         crate::fuzz::osc(&datagram);
     }
+}
+
+#[test]
+fn a_corrected_address_gets_a_value_that_has_not_changed() {
+    let (outbox, mut sender) = (Outbox::default(), Sender::default());
+    let socket = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
+    socket.set_read_timeout(Some(Duration::from_secs(10))).unwrap();
+    let (host, port) = ("127.0.0.1".to_owned(), socket.local_addr().unwrap().port());
+    outbox.put_output(0, 0.5);
+    for (address, is_refused) in [("/a b", true), ("/a", false)] {
+        let target = OutputTarget { host: host.clone(), port, address: address.to_owned() };
+        sender.output(&outbox, 0, Some(&target));
+        assert_eq!(sender.problems[0].is_some(), is_refused);
+    }
+    let mut bytes = [0; 64];
+    let len = socket.recv(&mut bytes).unwrap();
+    assert_eq!(&bytes[..len], b"/a\0\0,f\0\0\x3f\0\0\0");
 }

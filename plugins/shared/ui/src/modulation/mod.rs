@@ -2,13 +2,16 @@
 
 mod panel;
 mod row;
+mod warnings;
 
 pub(crate) use panel::{Panel, height};
+pub(crate) use warnings::Warnings;
 
 use crate::theme::MODULATION;
 use crate::widgets::{Button, Icon};
 use crate::{Controls, SharedMemory};
 use crossflux_features::{Route, RouteSource, Routes, feature_title};
+use crossflux_params::Duty;
 use egui::{Rect, Ui};
 use shared_dsp::features::Feature;
 use shared_dsp::modulation::Combine;
@@ -82,8 +85,10 @@ pub(crate) fn offer(ui: &mut Ui, controls: &mut Controls<'_>, index: usize) {
     ui.weak("Modulate with…");
     let (senders, listening) =
         (controls.link().senders(true), routes.osc_in.get(controls.values()));
+    let has_input = controls.manifest.duty != Duty::Instrument;
     let offered = RouteSource::all().filter(|&source| match source {
         RouteSource::Off => false,
+        RouteSource::Input => has_input,
         RouteSource::Bus(slot) => senders[slot].is_some(),
         RouteSource::Osc(channel) => listening || channel == 0,
         _ => true,
@@ -115,8 +120,9 @@ pub(crate) fn span(controls: &Controls<'_>, index: usize) -> Option<[f32; 3]> {
     let moves = |route: &Route| {
         routes.target(route, values) == Some(index) && route.source(values) != RouteSource::Off
     };
-    let now = controls.link().meters[routes.list.iter().position(moves)?].position.get();
+    let reported = controls.link().meters[routes.list.iter().position(moves)?].position.get();
     let mut ends = [spec.to_position(values[index]); 2];
+    let now = if controls.has_audio_run() { reported } else { ends[0] };
     for route in routes.list.iter().filter(|route| moves(route)) {
         let adds = matches!(route.combine.get(values), Combine::Add | Combine::Difference);
         let depth = if adds && !Routes::is_in_hz(route.feature(values), spec) {
@@ -165,31 +171,4 @@ pub(crate) fn fold_button(
         }
     }
     rect.left()
-}
-
-/// Says what keeps a route, a bus or OSC from working.
-pub(crate) fn warn(controls: &mut Controls<'_>) {
-    let (link, routes) = (controls.link(), controls.routes());
-    if let Some(problem) = link.status().problems.first() {
-        return controls.warn(problem);
-    }
-    let Some(routes) = routes else { return };
-    let senders = link.senders(false);
-    for (number, route) in in_use(&routes, controls) {
-        let (source, values) = (route.source(controls.values()), controls.values());
-        let problem = match source {
-            _ if routes.target(&route, values).is_none() => {
-                "choose the knob that it turns, under Target.".to_owned()
-            }
-            RouteSource::Bus(slot) if senders[slot].is_none() => {
-                format!(
-                    "nothing sends on {}. Put an Analyzer on the source track, and set its Send.",
-                    source.name()
-                )
-            }
-            RouteSource::Osc(_) if !routes.osc_in.get(values) => "OSC In is off.".to_owned(),
-            _ => continue,
-        };
-        return controls.warn(&format!("Route {}: {problem}", number + 1));
-    }
 }

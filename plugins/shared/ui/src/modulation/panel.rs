@@ -51,8 +51,10 @@ impl Panel {
         let mut ui = ui.new_child(UiBuilder::new().max_rect(rows));
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
+        let used = in_use(&routes, controls);
+        controls.wheel_scrolls = used.len() as f32 * row::HEIGHT > rows.height() + 1.0;
         ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(&mut ui, |ui| {
-            for (number, route) in in_use(&routes, controls) {
+            for (number, route) in used {
                 let (_, rect) = ui.allocate_space(vec2(width, row::HEIGHT));
                 row::show(
                     ui,
@@ -63,6 +65,7 @@ impl Panel {
                 );
             }
         });
+        controls.wheel_scrolls = false;
     }
 }
 

@@ -5,7 +5,7 @@ use crate::Controls;
 use crate::plot::Plot;
 use crate::theme::{self, BACKGROUND, DIM, MODULATION, SMALL};
 use crate::widgets::{Button, choice, labelled, list_popup, popup, radio_lines, value_box};
-use crossflux_features::{Route, RouteSource};
+use crossflux_features::{Route, RouteSource, Routes};
 use crossflux_link::RouteMeter;
 use egui::{Align2, Rect, Ui};
 use shared_dsp::features::robust_range;
@@ -165,15 +165,12 @@ fn details(ui: &mut Ui, route: &Route, trace: &mut Trace, controls: &mut Control
         value_box(ui, cell, controls, handle.index, None);
     }
     let cell = labelled(ui, "");
-    if route.feature(controls.values()).is_trigger() {
-        theme::text(
-            ui,
-            cell.center(),
-            Align2::CENTER_CENTER,
-            "A trigger has no range.",
-            SMALL,
-            DIM,
-        );
+    let feature = route.feature(controls.values());
+    let target = controls.routes().and_then(|routes| routes.target(route, controls.values()));
+    let in_hz = target.is_some_and(|index| Routes::is_in_hz(feature, controls.spec(index)));
+    if feature.is_trigger() || in_hz {
+        let why = if in_hz { "Hertz need no range." } else { "A trigger has no range." };
+        theme::text(ui, cell.center(), Align2::CENTER_CENTER, why, SMALL, DIM);
     } else {
         let response =
             Button::new("Calibrate").toggle(trace.heard.is_some(), MODULATION).show(ui, cell);

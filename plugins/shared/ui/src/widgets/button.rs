@@ -113,3 +113,12 @@ pub(super) fn frame(ui: &Ui, rect: Rect, pointed_at: bool) {
     let stroke = Stroke::new(1.0, if pointed_at { DIM } else { LINE });
     ui.painter().rect(rect, 5.0, BACKGROUND, stroke, StrokeKind::Inside);
 }
+
+/// Stands in for a button while its action listens to the track, and fills as `done` goes to 1. A click cancels.
+pub fn listening(ui: &Ui, rect: Rect, name: &str, done: f32, accent: Color32) -> Response {
+    let label = if done == 0.0 { "Play the track…" } else { "Listening…" };
+    let response = Button::new(name).label(label).show(ui, rect);
+    let bar = rect.with_max_x(rect.left() + rect.width() * done);
+    ui.painter().rect_filled(bar, 5.0, accent.gamma_multiply(0.3));
+    response
+}

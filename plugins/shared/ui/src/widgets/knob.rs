@@ -106,7 +106,7 @@ fn edit(
 
 /// The wheel and the arrow keys.
 fn nudge(ui: &Ui, response: &Response, controls: &mut Controls<'_>, index: usize) {
-    let (hovered, focused) = (response.hovered(), response.has_focus());
+    let (hovered, focused) = (response.hovered() && !controls.wheel_scrolls, response.has_focus());
     if focused {
         let filter = egui::EventFilter { vertical_arrows: true, ..Default::default() };
         ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));

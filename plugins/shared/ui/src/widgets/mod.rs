@@ -7,8 +7,8 @@ mod knob;
 mod popup;
 mod text_box;
 
-pub use button::Button;
 pub(crate) use button::Icon;
+pub use button::{Button, listening};
 pub(crate) use choice::choice_width;
 pub use choice::{choice, list_popup, menu};
 pub use handle::{handle, tag};

@@ -1,5 +1,6 @@
 use crate::Controls;
-use egui::{Key, Rect, Response, TextEdit, Ui, UiBuilder};
+use crate::controls::Draft;
+use egui::{Rect, Response, TextEdit, Ui, UiBuilder};
 
 /// One of the link's texts, by `key`. It takes effect when the focus leaves, so that nothing is sent to
 /// half an address. While it is empty it shows `fallback`.
@@ -10,8 +11,12 @@ pub fn text_box(
     [key, name, fallback]: [&str; 3],
 ) -> Response {
     let (link, id) = (controls.link(), ui.scope_id().with(key));
-    let mut text =
-        ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| link.text(key, ""));
+    let mut text = controls
+        .edits
+        .draft
+        .as_ref()
+        .filter(|draft| draft.widget == id)
+        .map_or_else(|| link.text(key, ""), |draft| draft.text.clone());
     let field = TextEdit::singleline(&mut text)
         .id(id)
         .hint_text(fallback)
@@ -23,10 +28,14 @@ pub fn text_box(
         .response
         .response
         .accessible_name(name);
-    if response.has_focus() {
-        ui.data_mut(|data| _ = data.insert_temp(id, text));
-    } else if response.lost_focus() && !ui.input(|input| input.key_pressed(Key::Escape)) {
-        link.texts().insert(key.to_owned(), text);
+    let is_drafted = controls.edits.draft.as_ref().is_some_and(|draft| draft.widget == id);
+    if response.has_focus() || is_drafted {
+        if !is_drafted {
+            controls.edits.commit_draft();
+        }
+        controls.edits.draft = Some(Draft { widget: id, key: key.to_owned(), text });
+        // The frame that finds the focus gone must come without further input.
+        ui.ctx().request_repaint_after_secs(0.1);
     }
     response
 }

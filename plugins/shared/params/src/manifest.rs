@@ -1,0 +1,71 @@
+//! A plugin's whole list of parameters, and finding a name in it.
+
+use crate::Spec;
+use serde::{Deserialize, Serialize};
+
+/// What a bundle tells the command line about itself, as JSON.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Manifest {
+    /// The plugin's short id, such as `gate`.
+    pub id: String,
+    pub duty: crate::Duty,
+    /// In the order that hosts list them.
+    pub specs: Vec<Spec>,
+    /// The text of each factory preset.
+    pub presets: Vec<String>,
+}
+
+impl Manifest {
+    /// The C function, of no arguments, that returns the JSON as a static string.
+    pub const SYMBOL: &str = "crossflux_manifest_v1";
+
+    /// The index of the parameter with this name or id, in any letter case.
+    pub fn find(&self, name: &str) -> Result<usize, UnknownName> {
+        let by_id = self.specs.iter().position(|spec| fold(&spec.id) == fold(name));
+        let names = self.specs.iter().map(|spec| spec.name.as_str());
+        by_id.map_or_else(|| UnknownName::search("parameter", name, names), Ok)
+    }
+
+    pub fn defaults(&self) -> Vec<f32> {
+        self.specs.iter().map(|spec| spec.default).collect()
+    }
+}
+
+/// A name that matches nothing, with the nearest one that does.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("there is no {what} named {name:?}{}", nearest.as_ref().map_or(String::new(), |n| format!("; did you mean {n:?}?")))]
+pub struct UnknownName {
+    what: &'static str,
+    name: String,
+    nearest: Option<String>,
+}
+
+impl UnknownName {
+    /// The index of `name` among `names`, whatever its letter case and word separators.
+    pub fn search<'a>(
+        what: &'static str,
+        name: &str,
+        names: impl Iterator<Item = &'a str> + Clone,
+    ) -> Result<usize, Self> {
+        let wanted = fold(name);
+        let exact = names.clone().position(|candidate| candidate == name);
+        exact.or_else(|| names.clone().position(|candidate| fold(candidate) == wanted)).ok_or_else(
+            || {
+                let likeness = |candidate: &&str| strsim::jaro_winkler(&fold(candidate), &wanted);
+                let nearest = names.max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+                Self { what, name: excerpt(name), nearest: nearest.map(str::to_owned) }
+            },
+        )
+    }
+}
+
+/// A name without its letter case and word separators.
+pub(crate) fn fold(name: &str) -> String {
+    let kept = name.chars().filter(|&c| !c.is_whitespace() && c != '_' && c != '-');
+    kept.flat_map(char::to_lowercase).collect()
+}
+
+/// As much of a user's text as a message should quote.
+pub(crate) fn excerpt(text: &str) -> String {
+    text.trim().chars().take(60).collect()
+}
