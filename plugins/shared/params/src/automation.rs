@@ -35,6 +35,8 @@ pub enum PointError {
         "expected a time and a value, found {0} fields; with decimal commas, separate by semicolons"
     )]
     Fields(usize),
+    #[error("expected a time and a value, found only {0:?}")]
+    Lone(String),
     #[error("the time {0} s is before the start")]
     Negative(f64),
     #[error("the time {0} s is earlier than the one before")]
@@ -47,6 +49,13 @@ pub struct Automation(Vec<(f64, f32)>);
 /// A rough split, for telling headings from points.
 fn cells(row: &str) -> impl Iterator<Item = &str> {
     row.split(DELIMITERS).map(|cell| cell.trim_matches(['"', ' ']))
+}
+
+/// A spreadsheet's errors start with # too, and their rows must not go missing.
+fn is_comment(row: &str) -> bool {
+    let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    let row = row.trim_start();
+    row.starts_with('#') && !errors.iter().any(|error| row.starts_with(error))
 }
 
 /// A title or header has neither a time nor a value. A row with just one of them is a mistake.
@@ -79,7 +88,7 @@ impl Automation {
 
     /// From a file's text.
     pub fn parse_rows(text: &str, spec: &Spec) -> Result<Self, AutomationError> {
-        let rows = (1..).zip(text.lines()).filter(|(_, row)| !row.trim_start().starts_with('#'));
+        let rows = (1..).zip(text.lines()).filter(|(_, row)| !is_comment(row));
         let (mut rows, mut automation) = (rows.peekable(), Self(Vec::new()));
         while let Some((number, header)) = rows.next_if(|(_, row)| is_heading(row, spec)) {
             let column =
@@ -110,7 +119,11 @@ impl Automation {
     }
 
     fn add(&mut self, fields: &[&str], spec: &Spec) -> Result<(), PointError> {
-        let [time, value] = fields else { return Err(PointError::Fields(fields.len())) };
+        let (time, value) = match fields {
+            [time, value] => (time, value),
+            [lone] => return Err(PointError::Lone(excerpt(lone))),
+            _ => return Err(PointError::Fields(fields.len())),
+        };
         match parse_seconds(time)? {
             seconds @ ..0.0 => return Err(PointError::Negative(seconds)),
             seconds if self.0.last().is_some_and(|last| last.0 > seconds) => {

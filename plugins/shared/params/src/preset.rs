@@ -26,10 +26,12 @@ pub enum PresetError {
     File(#[from] TextFileError),
     #[error("it is not a Crossflux preset: it has no line \"{0} = …\"")]
     Missing(&'static str),
+    #[error("its format, {0:?}, is not a plain number; a comment needs a line of its own")]
+    BadFormat(String),
     #[error(
-        "it has format {0:?}, and this version reads format {FORMAT}; a newer Crossflux may open it"
+        "it has format {0}, and this version reads format {FORMAT}; a newer Crossflux may open it"
     )]
-    Format(String),
+    Format(u32),
     #[error("it is a preset for {found:?}, not for {expected:?}")]
     OtherPlugin { found: String, expected: String },
     #[error("line {0}: expected \"name = value\", found {1:?}")]
@@ -61,8 +63,9 @@ impl Preset {
         };
         // The version comes first, since a newer file may differ in any other way.
         let format = header("format").ok_or(PresetError::Missing("format"))?;
-        if format.parse() != Ok(FORMAT) {
-            return Err(PresetError::Format(excerpt(format)));
+        let format = format.parse().map_err(|_| PresetError::BadFormat(excerpt(format)))?;
+        if format != FORMAT {
+            return Err(PresetError::Format(format));
         }
         let plugin = header("plugin").ok_or(PresetError::Missing("plugin"))?;
         if fold(plugin) != fold(&manifest.id) {

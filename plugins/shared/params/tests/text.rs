@@ -103,6 +103,7 @@ fn a_bad_preset_names_the_line_and_cause() {
     let folder = tempfile::tempdir().unwrap();
     for (bytes, cause) in [
         (FILE.replace("format = 1", "format = 2\n{new}").into_bytes(), "newer Crossflux"),
+        (FILE.replace("= 1", "= 1 # ok").into(), "\"1 # ok\", is not a plain number"),
         (FILE.replace("sample", "other").into(), "a preset for \"other\""),
         (
             FILE.replace("time", "tmie").into(),
@@ -190,6 +191,17 @@ fn a_curve_around_zero_is_finest_there() {
     Declare::number(&mut specs, "hz", "Hz", 0.0, -2000.0..=2000.0, Unit::Hertz).curve(2.0).help("");
     for (position, hz) in [(0.0, -2000.0), (0.25, -500.0), (0.5, 0.0), (0.625, 125.0)] {
         assert_eq!((specs[0].to_position(hz), specs[0].from_position(position)), (position, hz));
+    }
+}
+
+#[test]
+fn a_spreadsheets_error_is_no_comment() {
+    let read = |text| Automation::parse_rows(text, &manifest().specs[2]).map(|a| a.points().len());
+    assert_eq!(read("#0,1\n# a note\n1,2").unwrap(), 1);
+    for (text, cause) in
+        [("time,value\n#DIV/0!,1\n1,2", "line 2: \"#DIV/0!\""), ("0,1\n2", "only \"2\"")]
+    {
+        assert!(read(text).unwrap_err().to_string().contains(cause));
     }
 }
 

@@ -71,10 +71,12 @@ pub fn show(
     );
     plot.line(ui, points(), TranslatorView::ACCENT);
     let now = points().next().map_or(output.value.get(controls.values()), |[_, value]| value);
+    let plate = Rect::from_min_size(body.min, vec2(44.0, 21.0));
+    ui.painter().rect_filled(plate, 4.0, BACKGROUND);
     theme::text(
         ui,
-        body.left_top() + vec2(6.0, 4.0),
-        Align2::LEFT_TOP,
+        plate.center(),
+        Align2::CENTER_CENTER,
         &format!("{:.0} %", 100.0 * now),
         SMALL,
         TEXT,
