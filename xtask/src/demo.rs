@@ -109,11 +109,11 @@ const EXAMPLES: &[Example] = &[
     Example {
         plugin: "Rack",
         file: "brightness",
-        title: "Rack: the drums' brightness moves a filter on a drone",
+        title: "Rack: the tabla's brightness moves a filter on a drone",
         recording: "drone",
         adjust: |render| {
             render.preset = Some("Borrowed brightness".into());
-            render.sidechain = Some(recording_path("drums"));
+            render.sidechain = Some(recording_path("tabla"));
         },
     },
 ];
