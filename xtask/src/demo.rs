@@ -141,10 +141,10 @@ pub fn run(workspace: &Workspace) -> Result<()> {
             before,
             after: render("after", adjust)?.1,
         });
-        println!("  {:<34}{title}", format!("{file}-before.wav, -after.wav"));
+        println!("  {:<39}{title}", format!("{file}-before.wav, -after.wav"));
     }
     picture::waveforms(&folder.join("demo.png"), &rows)?;
-    println!("  {:<34}A picture of them all", "demo.png");
+    println!("  {:<39}A picture of them all", "demo.png");
 
     let mut analyze = Analyze::new(&recording_path("guitar"));
     analyze.features =
@@ -152,6 +152,6 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     analyze.output = Some(folder.join("features.csv"));
     analyze.plot = Some(folder.join("features.png"));
     analyze.run()?;
-    println!("  {:<34}The features of that guitar", "features.csv, .png");
+    println!("  {:<39}The features of that guitar", "features.csv, .png");
     Ok(())
 }
