@@ -48,3 +48,8 @@ pub fn save(path: &Path, size: [u32; 2], rgb: &[u8]) -> Result<()> {
     file.writer()?.write_all(&encode(size, rgb)?)?;
     file.finish()
 }
+
+/// An axis's number, without rounding noise or a minus sign on zero.
+pub fn tick(x: f64) -> String {
+    ((x * 1e6).round() / 1e6 + 0.0).to_string()
+}

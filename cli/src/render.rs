@@ -63,7 +63,9 @@ impl Render {
         let mut lanes = self.lanes(&bundle.manifest, input.sample_rate)?;
 
         let mut plugin = Plugin::new(bundle)?;
-        for (index, value) in self.values(&bundle.manifest)?.into_iter().enumerate() {
+        let values = self.values(&bundle.manifest)?;
+        self.warn(&bundle.manifest, &values, &lanes);
+        for (index, value) in values.into_iter().enumerate() {
             plugin.set(index, value)?;
         }
         plugin.go_offline()?;
@@ -146,12 +148,11 @@ impl Render {
             values[source] = manifest.specs[source].parse("sidechain")?;
         }
         apply(manifest, &self.set, &mut values)?;
-        self.warn(manifest, &values);
         Ok(values)
     }
 
     /// Of settings that wait for something that this render does not have.
-    fn warn(&self, manifest: &Manifest, values: &[f32]) {
+    fn warn(&self, manifest: &Manifest, values: &[f32], lanes: &[Lane]) {
         let shown =
             manifest.specs.iter().zip(values).map(|(spec, &value)| (spec, spec.format(value)));
         let has_bus = |name: &str| {
@@ -159,11 +160,7 @@ impl Render {
                 .iter()
                 .any(|text| bus_tracks::parse(text).is_ok_and(|(n, _)| name == format!("Bus {n}")))
         };
-        let is_automated = |index| {
-            self.automate
-                .iter()
-                .any(|text| assignment(manifest, "", text).is_ok_and(|(i, _)| i == index))
-        };
+        let is_automated = |index| lanes.iter().any(|lane| lane.index == index);
         let is_bypassed = shown.clone().any(|(spec, text)| spec.id == "bypass" && text == "On");
         for (index, (spec, text)) in shown.enumerate().filter(|_| !is_bypassed) {
             let (name, is_source) = (&spec.name, spec.id.ends_with("source"));

@@ -12,7 +12,7 @@ pub fn assignment<'a>(manifest: &Manifest, flag: &str, text: &'a str) -> Result<
     Ok((manifest.find(name)?, value.trim()))
 }
 
-/// The defaults under a preset, which as in the editor cannot bypass a plugin or open a socket.
+/// As in the editor, a preset cannot bypass a plugin or open a socket: those keep their defaults.
 pub fn preset_values(manifest: &Manifest, name: &str) -> Result<Vec<f32>> {
     let pairs = manifest.specs.iter().zip(find_preset(manifest, name)?.values);
     Ok(pairs.map(|(spec, value)| if spec.is_in_presets() { value } else { spec.default }).collect())

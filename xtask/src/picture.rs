@@ -1,5 +1,5 @@
 use anyhow::Result;
-use crossflux_cli::picture::{MUTED as BEFORE, draw, font, save};
+use crossflux_cli::picture::{MUTED as BEFORE, draw, font, save, tick};
 use plotters::prelude::*;
 use std::path::Path;
 
@@ -32,8 +32,7 @@ pub fn waveforms(path: &Path, rows: &[Comparison]) -> Result<()> {
                 .build_cartesian_2d(0.0..row.before.len() as f32 / rate, -peak..peak)?;
             let mut mesh = chart.configure_mesh();
             mesh.disable_mesh().y_labels(5).label_style(font).axis_style(BEFORE);
-            // Rounding would leave a minus sign on the middle one.
-            mesh.y_label_formatter(&|y| format!("{}", (y * 100.0).round() / 100.0 + 0.0));
+            mesh.y_label_formatter(&|&y| tick(y.into()));
             mesh.x_label_formatter(&|s| format!("{s} s")).draw()?;
             for (samples, colour) in [(&row.before, BEFORE), (&row.after, AFTER)] {
                 let len = samples.len().div_ceil(2 * WIDTH as usize);

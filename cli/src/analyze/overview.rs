@@ -114,8 +114,8 @@ fn draw_lane(
         .y_labels(if is_trigger { 0 } else { 4 })
         .label_style(picture::font(14))
         .axis_style(MUTED);
-    let tidy = |x: &f64| ((x * 1e6).round() / 1e6 + 0.0).to_string();
-    mesh.x_label_formatter(&|s| format!("{} s", tidy(s))).y_label_formatter(&tidy).draw()?;
+    mesh.y_label_formatter(&|&y| picture::tick(y));
+    mesh.x_label_formatter(&|&s| format!("{} s", picture::tick(s))).draw()?;
     let timed = columns.iter().enumerate().filter(|(_, extent)| extent[0] <= extent[1]);
     let timed = timed.map(|(i, extent)| {
         extent.map(|y| ((i as f64 + 0.5) / columns.len() as f64 * duration_s, f64::from(y)))

@@ -105,7 +105,7 @@ fn an_address_takes_effect_when_it_is_whole_and_only_is_one_click() {
 
 #[test]
 fn the_wheel_turns_a_routes_value_only_until_the_list_scrolls() {
-    let (mut rig, ..) = open();
+    let (mut rig, _, _folder) = open();
     rig.click("Modulation");
     for turns in [true, false] {
         rig.send(Event::PointerMoved(rig.centre("Route 1 Depth")));
@@ -125,7 +125,7 @@ fn the_wheel_turns_a_routes_value_only_until_the_list_scrolls() {
 
 #[test]
 fn a_route_that_hears_no_sidechain_says_so_until_it_does() {
-    let (mut rig, ..) = open();
+    let (mut rig, _, _folder) = open();
     rig.click("Modulation");
     rig.click("Route 1 Target");
     rig.harness.get_by_role_and_label(egui::Role::Button, "Out 1").click();

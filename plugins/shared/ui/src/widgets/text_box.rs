@@ -11,12 +11,9 @@ pub fn text_box(
     [key, name, fallback]: [&str; 3],
 ) -> Response {
     let (link, id) = (controls.link(), ui.scope_id().with(key));
-    let mut text = controls
-        .edits
-        .draft
-        .as_ref()
-        .filter(|draft| draft.widget == id)
-        .map_or_else(|| link.text(key, ""), |draft| draft.text.clone());
+    let draft = controls.edits.draft.take_if(|draft| draft.widget == id);
+    let is_drafted = draft.is_some();
+    let mut text = draft.map_or_else(|| link.text(key, ""), |draft| draft.text);
     let field = TextEdit::singleline(&mut text)
         .id(id)
         .hint_text(fallback)
@@ -28,11 +25,9 @@ pub fn text_box(
         .response
         .response
         .accessible_name(name);
-    let is_drafted = controls.edits.draft.as_ref().is_some_and(|draft| draft.widget == id);
     if response.has_focus() || is_drafted {
-        if !is_drafted {
-            controls.edits.commit_draft();
-        }
+        // Any that is left belongs to the box that had the focus before.
+        controls.edits.commit_draft();
         controls.edits.draft = Some(Draft { widget: id, key: key.to_owned(), text });
         // The frame that finds the focus gone must come without further input.
         ui.ctx().request_repaint_after_secs(0.1);
