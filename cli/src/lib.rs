@@ -6,10 +6,12 @@ pub mod audio_reader;
 mod audio_writer;
 mod batch;
 pub mod install;
+pub mod learn;
 mod output_file;
 pub mod picture;
 mod progress;
 pub mod render;
+mod sink;
 mod values;
 pub mod wav_writer;
 

@@ -5,6 +5,7 @@ use clap::Parser;
 use crossflux_cli::analyze::AnalyzeCommand;
 use crossflux_cli::bundle::Bundle;
 use crossflux_cli::install::{install, uninstall};
+use crossflux_cli::learn::Learn;
 use crossflux_cli::render::RenderCommand;
 use crossflux_params::{Library, Manifest};
 use std::io::{self, Write};
@@ -27,6 +28,8 @@ enum Command {
     /// Prints a file's features as CSV
     #[command(alias = "analyse")]
     Analyze(AnalyzeCommand),
+    /// Learns a drum from its microphone, and writes a preset for the Gate that shuts out the spill
+    Learn(Learn),
     /// Lists a plugin's parameters
     Params { plugin: String },
     /// Lists a plugin's factory presets, and your own
@@ -91,6 +94,13 @@ fn run(command: Command) -> Result<()> {
             render.run(&bundle)
         }
         Command::Analyze(analyze) => analyze.run(),
+        Command::Learn(learn) => {
+            let report = learn.run(&Bundle::find("gate")?)?;
+            if learn.uses_standard_output() {
+                return Ok(io::stderr().write_all(report.as_bytes())?);
+            }
+            ignore_broken_pipe(io::stdout().write_all(report.as_bytes()))
+        }
         Command::Params { plugin } => {
             let bundle = Bundle::find(&plugin)?;
             ignore_broken_pipe(list_params(&bundle.manifest, &mut io::stdout()))

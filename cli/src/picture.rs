@@ -11,7 +11,7 @@ use std::path::Path;
 pub const BACKGROUND: RGBColor = RGBColor(0x14, 0x17, 0x1c);
 /// For axes, and for what lies behind the main trace.
 pub const MUTED: RGBColor = RGBColor(0x48, 0x51, 0x60);
-const TEXT: RGBColor = RGBColor(0xe6, 0xe9, 0xee);
+pub const TEXT: RGBColor = RGBColor(0xe6, 0xe9, 0xee);
 
 /// A picture, or a part of one, to draw on.
 pub type Page<'a> = DrawingArea<BitMapBackend<'a>, Shift>;

@@ -7,8 +7,10 @@ use crate::workspace::Workspace;
 use anyhow::Result;
 use crossflux_cli::analyze::Analyze;
 use crossflux_cli::audio_reader::AudioReader;
+use crossflux_cli::learn::Learn;
 use crossflux_cli::render::{Bits, Render};
 use crossflux_testkit::audio::recording_path;
+use crossflux_testkit::kit::{LEARN_S, Microphone, Piece};
 use std::path::Path;
 
 struct Example {
@@ -141,6 +143,7 @@ pub fn run(workspace: &Workspace) -> Result<()> {
         rows.push(example.render(workspace, &folder)?);
         announce(&format!("{}-before.wav, -after.wav", example.file), example.title);
     }
+    rows.push(learn_a_snare(workspace, &folder)?);
     picture::waveforms(&folder.join("demo.png"), &rows)?;
     announce("demo.png", "A picture of them all");
     analyze_guitar(&folder)?;
@@ -168,15 +171,36 @@ impl Example {
         (self.adjust)(&mut processed);
         processed.run(&bundle)?;
 
-        let before = AudioReader::open(&bypassed.output)?;
-        let after = AudioReader::open(&processed.output)?;
-        Ok(Comparison {
-            title: self.title.to_owned(),
-            sample_rate: before.sample_rate,
-            before: before.read_all()?.remove(0),
-            after: after.read_all()?.remove(0),
-        })
+        comparison(self.title, &bypassed.output, &processed.output)
     }
+}
+
+fn comparison(title: &str, before: &Path, after: &Path) -> Result<Comparison> {
+    let before = AudioReader::open(before)?;
+    Ok(Comparison {
+        title: title.to_owned(),
+        sample_rate: before.sample_rate,
+        before: before.read_all()?.remove(0),
+        after: AudioReader::open(after)?.read_all()?.remove(0),
+    })
+}
+
+/// The Gate learns a snare from its microphone with no help, and then gates that microphone.
+fn learn_a_snare(workspace: &Workspace, folder: &Path) -> Result<Comparison> {
+    let title = "A learnt snare: its ghost notes stay, and the louder spill goes";
+    let gate = workspace.bundle("Gate")?;
+    let before = folder.join("spill-before.wav");
+    Microphone::on(Piece::Snare)?.write(&before, LEARN_S)?;
+    let mut learn = Learn::new(&before, &folder.join("snare.txt"));
+    learn.plot = Some(folder.join("snare.png"));
+    learn.run(&gate)?;
+
+    let mut render = Render::new(&before, &folder.join("spill-after.wav"));
+    render.preset = Some(learn.output.display().to_string());
+    render.run(&gate)?;
+    announce("spill-before.wav, -after.wav", title);
+    announce("snare.txt, .png", "The preset that was learnt for it, and its attacks");
+    comparison(title, &before, &render.output)
 }
 
 /// A drum loop without and with the Gate, in files that are small enough for the repository.

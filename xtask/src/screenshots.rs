@@ -5,7 +5,8 @@ use crate::xvfb::Xvfb;
 use anyhow::Result;
 use crossflux_cli::host::Plugin;
 use crossflux_cli::picture;
-use crossflux_testkit::audio::recording;
+use crossflux_testkit::audio::{Audio, recording};
+use crossflux_testkit::kit::{LEARN_S, Microphone, Piece};
 use crossflux_testkit::player::Player;
 use crossflux_testkit::window::HostWindow;
 use std::path::Path;
@@ -16,6 +17,12 @@ const OPENING_S: f32 = 1.0;
 const REACTION_S: f32 = 0.2;
 /// The time that the displays get to fill. It also decides which moment of a recording they show.
 const PLAYING_S: f32 = 6.15;
+
+/// In place of a recording's name: a generated snare microphone, from which the Gate first learns.
+const SNARE: &str = "snare";
+/// The Gate's button that starts the learning, and the one that ends it.
+const LEARN_DRUM: [i16; 2] = [716, 63];
+const LEARN_NOW: [i16; 2] = [864, 63];
 
 /// One picture. Positions are in pixels from the editor's top left corner.
 struct Shot {
@@ -50,7 +57,26 @@ const SHOTS: &[Shot] = &[
         key: "guitar",
         settings: &["Lookahead=20"],
         clicks: &[[430, 23], [380, 228], [1022, 621]],
-        pointer: [225, 535],
+        pointer: [160, 535],
+    },
+    Shot {
+        file: "gate-learn.png",
+        plugin: "Gate",
+        recording: SNARE,
+        key: SNARE,
+        settings: &[],
+        clicks: &[],
+        pointer: [240, 93],
+    },
+    // The click is on Done.
+    Shot {
+        file: "gate-drum.png",
+        plugin: "Gate",
+        recording: SNARE,
+        key: SNARE,
+        settings: &[],
+        clicks: &[LEARN_NOW],
+        pointer: [680, 540],
     },
     Shot {
         file: "analyzer.png",
@@ -196,10 +222,26 @@ pub fn take(workspace: &Workspace, prefix: &str) -> Result<()> {
         let bundle = workspace.bundle(shot.plugin)?;
         let path = workspace.root.join("docs/images").join(shot.file);
         let mut player = Player::new(&bundle, 2, shot.settings)?;
-        let input = recording(shot.recording, 2)?;
-        let key = recording(shot.key, 2)?;
+        let input = audio(shot.recording)?;
+        let key = audio(shot.key)?;
         player.while_playing(&input, &key, |plugin| shot.take(plugin, &path))?;
         println!("Wrote {}", path.display());
+    }
+    Ok(())
+}
+
+fn audio(name: &str) -> Result<Audio> {
+    if name == SNARE {
+        return Ok(vec![Microphone::on(Piece::Snare)?.heard().remove(0); 2]);
+    }
+    recording(name, 2)
+}
+
+/// A click is a move, a press and a release.
+fn click(window: &mut HostWindow, plugin: &mut Plugin, point: [i16; 2]) -> Result<()> {
+    for press in [None, Some(true), Some(false)] {
+        window.point(point, press)?;
+        window.wait(plugin, REACTION_S)?;
     }
     Ok(())
 }
@@ -209,12 +251,13 @@ impl Shot {
     fn take(&self, plugin: &mut Plugin, path: &Path) -> Result<()> {
         let mut window = HostWindow::open(plugin)?;
         window.wait(plugin, OPENING_S)?;
+        if self.recording == SNARE {
+            click(&mut window, plugin, LEARN_DRUM)?;
+            window.wait(plugin, LEARN_S as f32)?;
+            click(&mut window, plugin, LEARN_NOW)?;
+        }
         for &point in self.clicks {
-            // A click is a move, a press and a release.
-            for press in [None, Some(true), Some(false)] {
-                window.point(point, press)?;
-                window.wait(plugin, REACTION_S)?;
-            }
+            click(&mut window, plugin, point)?;
         }
         window.point(self.pointer, None)?;
         window.wait(plugin, PLAYING_S)?;

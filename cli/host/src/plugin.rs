@@ -11,7 +11,9 @@ use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
-use crossflux_params::{Duty, Manifest};
+use crossflux_params::{Duty, Manifest, drum_text};
+use serde_json::Value;
+use shared_dsp::effects::gate::drum::Example;
 use std::sync::Arc;
 
 /// One instance's main-thread side.
@@ -97,6 +99,20 @@ impl Plugin {
     pub fn load(&mut self, mut bytes: &[u8]) -> Result<()> {
         let (state, handle) = self.extension::<PluginState>()?;
         Ok(state.load(&handle, &mut bytes)?)
+    }
+
+    /// Gives the Gate a learnt drum. That is no parameter, so it goes by way of the plugin's state.
+    pub fn set_drum(&mut self, examples: &[Example]) -> Result<()> {
+        // A state is JSON, after its length.
+        let saved = self.save()?;
+        let json = saved.get(size_of::<u64>()..).context("the plugin's state is empty")?;
+        let mut state: Value = serde_json::from_slice(json)?;
+        let fields = state.get_mut("fields").and_then(Value::as_object_mut);
+        let fields = fields.context("the plugin's state has no fields")?;
+        fields.insert("format".to_owned(), drum_text::STATE_FORMAT.into());
+        fields.insert(drum_text::STATE_FIELD.to_owned(), drum_text::to_text(examples).into());
+        let json = serde_json::to_vec(&state)?;
+        self.load(&[&(json.len() as u64).to_le_bytes(), json.as_slice()].concat())
     }
 
     /// Tells the plugin that this is an offline render, in which it may take its time. Call this

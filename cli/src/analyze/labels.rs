@@ -3,7 +3,7 @@
 //! Each line has a start time, an end time and a name, with tabs between them. An onset is a point
 //! in time, so its two times are the same.
 
-use super::sink::Sink;
+use crate::sink::Sink;
 use anyhow::Result;
 use shared_dsp::features::{Feature, Step};
 use std::io::Write;

@@ -7,7 +7,6 @@ mod command;
 mod labels;
 mod outputs;
 mod overview;
-mod sink;
 mod table;
 
 pub use command::AnalyzeCommand;
@@ -16,14 +15,14 @@ use crate::audio_reader::{AudioReader, OnDamage};
 use crate::bundle::Bundle;
 use crate::output_file::{protect, resolved};
 use crate::progress::{Report, progress_bar, warn};
-use crate::values::{apply, preset_values};
+use crate::sink::Sink;
+use crate::values::{apply, load_preset};
 use anyhow::{Context, Result, ensure};
 use crossflux_features::AnalysisParams;
 use crossflux_params::{Duty, Manifest, UnknownName};
 use outputs::Outputs;
 use shared_dsp::features::{Analysis, AnalysisSettings, Feature};
 use shared_dsp::primitives::replace_broken;
-use sink::Sink;
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
@@ -191,7 +190,7 @@ impl Analyze {
         if let Some(name) = &self.preset {
             let bundle =
                 Bundle::find(&manifest.id).context("--preset needs the Analyzer's bundle")?;
-            let preset = preset_values(&bundle.manifest, name)?;
+            let preset = load_preset(&bundle.manifest, name)?.preset.values;
             for (value, spec) in values.iter_mut().zip(&manifest.specs) {
                 let index_in_plugin = bundle.manifest.find(&spec.id)?;
                 *value = preset[index_in_plugin];

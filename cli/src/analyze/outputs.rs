@@ -4,8 +4,8 @@
 use super::Analyze;
 use super::labels::Labels;
 use super::overview::Overview;
-use super::sink::Sink;
 use super::table::Table;
+use crate::sink::Sink;
 use anyhow::Result;
 use shared_dsp::features::{Feature, FeatureSet, Step};
 use std::io::Write;

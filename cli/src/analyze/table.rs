@@ -4,7 +4,7 @@
 //! sample of every `hop` samples. A row holds what was known by that sample: the latest frame, and
 //! any trigger that has fired since the row before, so that a long hop loses none.
 
-use super::sink::Sink;
+use crate::sink::Sink;
 use anyhow::Result;
 use crossflux_features::csv;
 use shared_dsp::features::{Feature, Frame, Step};

@@ -180,6 +180,9 @@ impl Render {
             "the plugins are mono or stereo, and this audio has {channels} channels"
         );
         let mut plugin = Plugin::new(bundle)?;
+        if !settings.drum.is_empty() {
+            plugin.set_drum(&settings.drum)?;
+        }
         for (index, &value) in settings.values.iter().enumerate() {
             plugin.set(index, value)?;
         }

@@ -6,20 +6,30 @@
 use super::automation::Course;
 use super::{Render, bus_tracks};
 use crate::progress::warn;
-use crate::values::{apply, assignment, preset_values};
+use crate::values::{apply, assignment, load_preset};
 use anyhow::{Context, Result, ensure};
-use crossflux_params::{Common, Manifest, Purpose, Role};
+use crossflux_params::{Common, FullPreset, Manifest, Purpose, Role};
+use shared_dsp::effects::gate::drum::Example;
 
 /// They are read once, however many files are rendered, since a preset or a table may come from a pipe.
 pub struct Settings {
     pub values: Vec<f32>,
+    /// The examples of the preset's learnt drum.
+    pub drum: Vec<Example>,
     pub courses: Vec<Course>,
 }
 
 impl Settings {
     pub fn read(render: &Render, manifest: &Manifest) -> Result<Self> {
-        let settings =
-            Self { values: values(render, manifest)?, courses: courses(render, manifest)? };
+        let mut settings =
+            Self { values: manifest.defaults(), drum: Vec::new(), courses: Vec::new() };
+        if let Some(name) = &render.preset {
+            let FullPreset { preset, drum } = load_preset(manifest, name)?;
+            settings.values = preset.values;
+            settings.drum = drum;
+        }
+        override_values(render, manifest, &mut settings.values)?;
+        settings.courses = courses(render, manifest)?;
         settings.warn_of_missing_sources(render, manifest);
         Ok(settings)
     }
@@ -53,18 +63,13 @@ impl Settings {
     }
 }
 
-fn values(render: &Render, manifest: &Manifest) -> Result<Vec<f32>> {
-    let mut values = match &render.preset {
-        Some(name) => preset_values(manifest, name)?,
-        None => manifest.defaults(),
-    };
+fn override_values(render: &Render, manifest: &Manifest, values: &mut [f32]) -> Result<()> {
     if render.sidechain.is_some()
         && let Ok(source) = manifest.find(Common::SOURCE_ID)
     {
         values[source] = manifest.specs[source].parse("sidechain")?;
     }
-    apply(manifest, &render.set, &mut values)?;
-    Ok(values)
+    apply(manifest, &render.set, values)
 }
 
 fn courses(render: &Render, manifest: &Manifest) -> Result<Vec<Course>> {

@@ -11,6 +11,7 @@ use crossflux_params::{Duty, Spec};
 use crossflux_shell::{ClapFeature, HeldNotes, Midi, Note, Product, RemotePage, Vst3SubCategory};
 use editor::{GateReading, GateView};
 use params::GateParams;
+use shared_dsp::effects::gate::drum::Drum;
 use shared_dsp::effects::gate::{Gate, GateSettings, Hit, Listen, MAX_LOOKAHEAD_S};
 
 struct GatePlugin {
@@ -89,6 +90,10 @@ impl Product for GatePlugin {
         };
     }
 
+    fn replace_drum(&mut self, drum: Drum) -> Drum {
+        self.gate.replace_drum(drum)
+    }
+
     fn latency(&self) -> usize {
         self.gate.latency(&self.settings)
     }
@@ -131,6 +136,7 @@ impl Product for GatePlugin {
         GateReading {
             flux: reading.flux,
             openness: reading.openness,
+            attack: reading.attack,
             forced: self.settings.forced_open,
         }
     }

@@ -1,10 +1,17 @@
 //! The Gate's parameters, and the processor's settings that follow from them.
 
-use crossflux_params::{Choice, Number, Options, Role, Switch, Unit, parameters};
-use shared_dsp::effects::gate::{Detector, GateSettings, HIGH_OFF_HZ, LOW_OFF_HZ, Listen, Mode};
+use crossflux_params::{Choice, Number, Options, Purpose, Role, Switch, Unit, parameters};
+use shared_dsp::effects::gate::drum::Decay;
+use shared_dsp::effects::gate::{
+    BANDS, Detector, GateSettings, HIGH_OFF_HZ, LOW_OFF_HZ, Listen, Mode,
+};
+use std::ops::RangeInclusive;
 
 /// The top of `Range`. There the knob reads "Silence", and a closed gate mutes the sound entirely.
 const SILENCE_DB: f32 = 100.0;
+
+/// The range of each band's length. With the knob's curve of 3, its middle is 100 %.
+const LENGTHS: RangeInclusive<f32> = 0.0..=800.0;
 
 const MODES: Options<Mode> = &[
     (Mode::Gate, "gate", "Gate"),
@@ -75,10 +82,42 @@ parameters! {
             .help("Sends a MIDI note for each opening, with the hit's level as its velocity."),
         note: Number = number("note", "Note", 36.0, 0.0..=127.0, Unit::None).whole()
             .help("The note sent, on channel 1. In General MIDI, 36 is the kick and 38 the snare."),
+        drum_match: Number = number("match", "Match", 50.0, 0.0..=100.0, Unit::Percent).purpose(Purpose::DrumMatch).edition(1)
+            .help("How like the learnt drum a hit must be. Lower it to keep more ghost notes, and raise it to shut out more spill."),
+        trim: Number = number("trim", "Trim", 0.0, -12.0..=12.0, Unit::Decibels).edition(1)
+            .help("Makes up for a change of level since the drum was learnt: +6 dB if the track is now 6 dB quieter. The sound keeps its level."),
+        bass_length: Number = number("bass_length", "Bass Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
+            .help("Scales Hold and Release below 200 Hz. At Off, that band never opens."),
+        low_mid_length: Number = number("low_mid_length", "Low Mid Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
+            .help("Scales Hold and Release from 200 to 500 Hz. At Off, that band never opens."),
+        mid_length: Number = number("mid_length", "Mid Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
+            .help("Scales Hold and Release from 500 to 1200 Hz. At Off, that band never opens."),
+        high_mid_length: Number = number("high_mid_length", "High Mid Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
+            .help("Scales Hold and Release from 1.2 to 3 kHz. At Off, that band never opens."),
+        treble_length: Number = number("treble_length", "Treble Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
+            .help("Scales Hold and Release above 3 kHz. At Off, that band never opens."),
     }
 }
 
 impl GateParams {
+    /// The length of each band, from the lowest.
+    pub fn lengths(&self) -> [Number; BANDS] {
+        [
+            self.bass_length,
+            self.low_mid_length,
+            self.mid_length,
+            self.high_mid_length,
+            self.treble_length,
+        ]
+    }
+
+    /// The index and the value of each parameter that a drum's decay sets.
+    pub fn values_for(&self, decay: &Decay) -> impl Iterator<Item = (usize, f32)> {
+        let times = [(self.hold, decay.hold_s), (self.release, decay.release_s)];
+        let all = times.into_iter().chain(self.lengths().into_iter().zip(decay.lengths));
+        all.map(|(parameter, amount)| (parameter.index, parameter.value_of(amount).round()))
+    }
+
     pub fn settings(&self, values: &[f32]) -> GateSettings {
         let mut settings = GateSettings::default();
         settings.mode = self.mode.get(values);
@@ -101,6 +140,9 @@ impl GateParams {
         settings.attack_gain_db = self.attack_gain.get(values);
         settings.sustain_gain_db = self.sustain_gain.get(values);
         settings.lookahead_s = self.lookahead.get(values);
+        settings.lengths = self.lengths().map(|length| length.get(values));
+        settings.drum_match = self.drum_match.get(values);
+        settings.drum_trim_db = self.trim.get(values);
         settings
     }
 }

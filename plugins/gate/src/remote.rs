@@ -24,4 +24,16 @@ pub const PAGES: &[RemotePage] = &[
             "note",
         ],
     },
+    RemotePage {
+        name: "Drum and lengths",
+        ids: &[
+            "match",
+            "trim",
+            "bass_length",
+            "low_mid_length",
+            "mid_length",
+            "high_mid_length",
+            "treble_length",
+        ],
+    },
 ];

@@ -5,7 +5,7 @@
 //! | Changing a value with no click | [`Ramp`] and `Sweep` in a straight line, and the module `smoother` in a curve |
 //! | Keeping past samples | `Ring`, [`Delay`], `Framer` |
 //! | Reading between samples | `SincTable`, `Resampler` |
-//! | Filtering | The module `svf`, `BlockFilter`, `OffsetFilter` |
+//! | Filtering | The module `svf`, `BlockFilter`, `OffsetFilter`, `BandGain` |
 //! | Measuring | `SlidingSum`, `PeakHold`, [`Periodogram`], [`peak`] |
 //! | Keeping a signal in bounds | [`Limiter`], [`replace_broken`], `flush` |
 //! | SIMD arithmetic | The modules `vector` and `phase` |
@@ -14,6 +14,7 @@
 
 #[doc(hidden)]
 pub mod alternatives;
+mod band_gain;
 mod block_filter;
 mod delay;
 mod framer;
@@ -31,6 +32,7 @@ mod smoother;
 mod svf;
 pub(crate) mod vector;
 
+pub(crate) use band_gain::BandGain;
 pub(crate) use block_filter::{BlockFilter, ORDER};
 pub use delay::Delay;
 pub(crate) use framer::Framer;

@@ -31,6 +31,7 @@
 //! That `y` is the band-pass with a gain of 2Q at the centre.
 
 use super::flush;
+use super::vector::load;
 use fearless_simd::{f32x4, f32x8, prelude::*};
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
@@ -125,6 +126,19 @@ impl<V> SvfTuning<V> {
     }
 }
 
+impl SvfTuning<[f32; 8]> {
+    /// Loads eight tunings into the lanes of a vector.
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> SvfTuning<f32x8<S>> {
+        SvfTuning {
+            damping: load(simd, &self.damping),
+            a1: load(simd, &self.a1),
+            a2: load(simd, &self.a2),
+            a3: load(simd, &self.a3),
+        }
+    }
+}
+
 /// The coefficients of the expanded form.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ExpandedTuning<T = f32> {
@@ -189,6 +203,21 @@ impl<T: Signal> Integrators<T> {
         self.band = (keep * band).plus_product(cross, drive);
         self.low = low.plus_product(cross, band).plus_product(leak, drive);
         band + self.band
+    }
+}
+
+impl Integrators<[f32; 8]> {
+    /// Loads eight filters into the lanes of a vector.
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Integrators<f32x8<S>> {
+        Integrators { band: load(simd, &self.band), low: load(simd, &self.low) }
+    }
+
+    /// Takes the filters back from the vector.
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, lanes: Integrators<f32x8<S>>) {
+        self.band = lanes.band.to_array();
+        self.low = lanes.low.to_array();
     }
 }
 

@@ -4,6 +4,7 @@ pub mod audio;
 pub mod cpu;
 mod desktop;
 pub mod hits;
+pub mod kit;
 pub mod memory;
 pub mod player;
 pub mod random;

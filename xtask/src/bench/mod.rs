@@ -4,6 +4,7 @@
 //! timed in the same run. `docs/measurements.md` has the method and the results.
 
 mod analyzer;
+mod drum;
 mod editors;
 mod flux_sound;
 mod gate;
@@ -25,6 +26,7 @@ pub enum Subject {
     Editors,
     Suite,
     Gate,
+    Drum,
     Analyzer,
     Shifter,
     Distortion,
@@ -60,6 +62,7 @@ fn run_one(workspace: &Workspace, subject: Subject) -> Result<()> {
         Subject::Editors => editors::run(workspace),
         Subject::Suite => suite::run(workspace),
         Subject::Gate => gate::run(workspace),
+        Subject::Drum => drum::run(workspace),
         Subject::Analyzer => analyzer::run(workspace),
         Subject::Shifter => shifter::run(workspace),
         Subject::Distortion => flux_sound::distortion(workspace),

@@ -6,7 +6,7 @@
 
 use anyhow::Result;
 use crossflux_cli::bundle::Bundle;
-use crossflux_cli::host::Event;
+use crossflux_cli::host::{Event, Plugin};
 use crossflux_testkit::audio::Audio;
 use crossflux_testkit::player::{Player, prepared};
 use std::ops::Range;
@@ -79,11 +79,22 @@ impl<'a> Case<'a> {
         key: &'a Audio,
         events: Vec<Event>,
     ) -> Result<Self> {
-        let mut player = Player::activate(prepared(bundle, settings)?, RATE.into(), 2)?;
+        let name = if settings.is_empty() { "defaults".into() } else { settings.join(" ") };
+        Self::plugin(&name, prepared(bundle, settings)?, block, key, events)
+    }
+
+    /// As `after_events`, for a plugin that the caller has set up.
+    pub fn plugin(
+        name: &str,
+        plugin: Plugin,
+        block: usize,
+        key: &'a Audio,
+        events: Vec<Event>,
+    ) -> Result<Self> {
+        let mut player = Player::activate(plugin, RATE.into(), 2)?;
         let events: Vec<_> = events.into_iter().map(|event| (0, event)).collect();
         let silence = vec![vec![0.0; 512]; 2];
         player.play(&silence, None, &events)?;
-        let name = if settings.is_empty() { "defaults".into() } else { settings.join(" ") };
         Ok(Self::new(format!("Bundle, {name}"), block, move |audio, block| {
             // This makes the closure own the whole player, and not only its processor.
             let Player { processor, .. } = &mut player;

@@ -13,14 +13,11 @@ use egui::{Align2, Rect, Ui, pos2, vec2};
 /// The room that is left free at each side of the panel.
 const MARGIN: f32 = 10.0;
 
-/// Draws the panel, and returns the place left for the Learn button.
-pub fn show(ui: &Ui, rect: Rect, flux: &Plot, history: &History, threshold: f32) -> Rect {
-    paint_histogram(ui, rect, flux, history, threshold);
-
+/// Draws the top of the panel, beside the waveforms. Returns the place that is left for a button.
+pub fn show_share_open(ui: &Ui, rect: Rect, flux: &Plot, history: &History) -> Rect {
     let centred = |y: f32, text: &str, size, colour| {
         theme::text(ui, pos2(rect.center().x, y), Align2::CENTER_CENTER, text, size, colour)
     };
-    centred(rect.bottom() - 13.0, "flux distribution", SMALL, DIM);
     // The figure, its caption and the button stand in the middle of the room above the histogram.
     let top = (rect.top() + flux.rect.top()) / 2.0 - 42.0;
     centred(top + 14.0, &share_open(history), 26.0, TEXT);
@@ -30,7 +27,10 @@ pub fn show(ui: &Ui, rect: Rect, flux: &Plot, history: &History, threshold: f32)
 }
 
 /// The bars of the values that open the gate get the accent colour.
-fn paint_histogram(ui: &Ui, rect: Rect, flux: &Plot, history: &History, threshold: f32) {
+pub fn paint_histogram(ui: &Ui, rect: Rect, flux: &Plot, history: &History, threshold: f32) {
+    let caption_at = rect.center_bottom() - vec2(0.0, 13.0);
+    theme::text(ui, caption_at, Align2::CENTER_CENTER, "flux distribution", SMALL, DIM);
+
     // A bar is about five points high.
     let mut counts = vec![0.0f32; (flux.rect.height() / 5.0).clamp(10.0, 50.0) as usize];
     let bins = counts.len() as f32;

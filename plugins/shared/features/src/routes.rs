@@ -234,13 +234,14 @@ pub struct Routes {
 impl Routes {
     /// Appends `count` routes. Every automatable, continuous parameter declared so far becomes a target.
     pub fn declare(specs: &mut Vec<Spec>, count: usize) -> Self {
-        let mut targets = Vec::new();
+        let is_target =
+            |&index: &usize| specs[index].is_automatable() && !specs[index].is_stepped();
+        let mut targets: Vec<usize> = (0..specs.len()).filter(is_target).collect();
+        // The list only grows at its end, so each entry keeps its place in later releases.
+        targets.sort_by_key(|&index| specs[index].edition);
         let mut target_entries = vec![["none".to_owned(), "None".to_owned()]];
-        for (index, spec) in specs.iter().enumerate() {
-            if spec.is_automatable() && !spec.is_stepped() {
-                targets.push(index);
-                target_entries.push([spec.id.clone(), spec.name.clone()]);
-            }
+        for &index in &targets {
+            target_entries.push([specs[index].id.clone(), specs[index].name.clone()]);
         }
         let numbers = 1..=count.min(MAX_ROUTES);
         let list = numbers.map(|number| Route::declare(specs, number, &target_entries)).collect();

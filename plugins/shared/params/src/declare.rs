@@ -24,6 +24,11 @@ impl Number {
     pub fn get(self, values: &[f32]) -> f32 {
         values[self.index] / self.per_base_unit
     }
+
+    /// The value for which `get` gives `amount`.
+    pub fn value_of(self, amount: f32) -> f32 {
+        amount * self.per_base_unit
+    }
 }
 
 /// Reads one list's current entry from a plugin's values.
@@ -80,6 +85,7 @@ impl<'a, Handle> Declare<'a, Handle> {
             role: Role::Sound,
             purpose: Purpose::Other,
             route: None,
+            edition: 0,
         };
         Self { specs, spec, handle }
     }
@@ -99,6 +105,12 @@ impl<'a, Handle> Declare<'a, Handle> {
     /// Makes it part of the route with this number, which counts from 1.
     pub fn route(mut self, number: usize) -> Self {
         self.spec.route = Some(number);
+        self
+    }
+
+    /// Marks it as added after its plugin's first release; see [`Spec::edition`].
+    pub fn edition(mut self, edition: u32) -> Self {
+        self.spec.edition = edition;
         self
     }
 

@@ -4,7 +4,9 @@
 //! path, and the letter case of a name means nothing to the file system.
 
 use crate::text_file::replace_text;
-use crate::{Manifest, Preset, PresetError, preset, write_numbered};
+use crate::{FullPreset, Manifest, Preset, PresetError, preset, write_numbered};
+use shared_dsp::effects::gate::drum::Example;
+use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -49,6 +51,8 @@ pub enum LibraryError {
 pub struct Library {
     folder: Option<PathBuf>,
     entries: Vec<Entry>,
+    /// The learnt drum of each entry, by its name.
+    drums: HashMap<String, Vec<Example>>,
     problems: Vec<String>,
 }
 
@@ -64,7 +68,8 @@ impl Library {
 
     /// Reads the factory presets, and every `.txt` in `folder`.
     pub fn open(manifest: &Manifest, folder: Option<PathBuf>) -> Self {
-        let mut library = Self { folder, entries: Vec::new(), problems: Vec::new() };
+        let mut library =
+            Self { folder, entries: Vec::new(), drums: HashMap::new(), problems: Vec::new() };
         library.rescan(manifest);
         library
     }
@@ -73,6 +78,7 @@ impl Library {
     pub fn rescan(&mut self, manifest: &Manifest) {
         self.problems.clear();
         self.entries.clear();
+        self.drums.clear();
         let files = self.user_files().unwrap_or_else(|error| {
             // The folder does not exist until the first preset is saved.
             if error.kind() != io::ErrorKind::NotFound {
@@ -81,10 +87,10 @@ impl Library {
             Vec::new()
         });
         for text in &manifest.presets {
-            self.add(Preset::parse(text, manifest), None);
+            self.add(FullPreset::parse(text, manifest), None);
         }
         for file in files {
-            self.add(Preset::read(&file, manifest), Some(file));
+            self.add(FullPreset::read(&file, manifest), Some(file));
         }
         // The factory's presets all have the key `None`, so they stay first and in their own order.
         self.entries.sort_by_cached_key(|entry| {
@@ -93,14 +99,15 @@ impl Library {
     }
 
     /// Lists a preset, or notes why it could not be read.
-    fn add(&mut self, preset: Result<Preset, PresetError>, file: Option<PathBuf>) {
+    fn add(&mut self, preset: Result<FullPreset, PresetError>, file: Option<PathBuf>) {
         match preset {
-            Ok(mut preset) => {
+            Ok(FullPreset { mut preset, drum }) => {
                 // Presets go by name, so a copied file must not share its original's.
                 let stem = file.as_deref().and_then(Path::file_stem).unwrap_or_default();
                 while self.named(&preset.name).is_some() {
                     preset.name = format!("{} ({})", preset.name, stem.display());
                 }
+                self.drums.insert(preset.name.clone(), drum);
                 self.entries.push(Entry { preset, file });
             }
             Err(error) => {
@@ -129,6 +136,16 @@ impl Library {
         &self.entries
     }
 
+    /// The examples of an entry's learnt drum; none if it has no drum.
+    pub fn drum(&self, entry: &Entry) -> &[Example] {
+        self.drums.get(&entry.preset.name).map_or(&[], Vec::as_slice)
+    }
+
+    /// An entry's preset, with its drum.
+    pub fn full(&self, entry: &Entry) -> FullPreset {
+        FullPreset { preset: entry.preset.clone(), drum: self.drum(entry).to_vec() }
+    }
+
     /// One sentence for each file that could not be used.
     pub fn problems(&self) -> &[String] {
         &self.problems
@@ -152,6 +169,18 @@ impl Library {
         values: &[f32],
         replace: bool,
     ) -> Result<(), LibraryError> {
+        self.save_with_drum(manifest, name, values, &[], replace)
+    }
+
+    /// As `save`, with the examples of a learnt drum.
+    pub fn save_with_drum(
+        &mut self,
+        manifest: &Manifest,
+        name: &str,
+        values: &[f32],
+        drum: &[Example],
+        replace: bool,
+    ) -> Result<(), LibraryError> {
         let name = checked_name(name)?;
         self.rescan(manifest);
         let existing = self.named(name);
@@ -164,7 +193,7 @@ impl Library {
         // A preset that is replaced keeps its description and its file.
         let about = existing.map(|entry| entry.preset.about.clone()).unwrap_or_default();
         let preset = Preset { name: name.to_owned(), about, values: values.to_vec() };
-        let text = preset.to_text(manifest);
+        let text = FullPreset { preset, drum: drum.to_vec() }.to_text(manifest);
         let written = match existing.and_then(|entry| entry.file.as_deref()) {
             Some(file) => replace_text(folder, file, &text),
             None => write_numbered(folder, "preset", "txt", &text).map(drop),

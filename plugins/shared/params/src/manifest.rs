@@ -1,6 +1,6 @@
 //! A plugin's whole list of parameters, and finding a name in it.
 
-use crate::Spec;
+use crate::{Purpose, Spec};
 use serde::{Deserialize, Serialize};
 
 /// A message quotes no more of a user's text, so that it still fits on a line or two.
@@ -12,7 +12,7 @@ pub struct Manifest {
     /// The plugin's short id, such as `gate`.
     pub id: String,
     pub duty: crate::Duty,
-    /// In the order that hosts list them.
+    /// In a bundle's JSON, they are in the order that hosts list them.
     pub specs: Vec<Spec>,
     /// The text of each factory preset.
     pub presets: Vec<String>,
@@ -30,6 +30,18 @@ impl Manifest {
         }
         let names = self.specs.iter().map(|spec| spec.name.as_str());
         UnknownName::search("parameter", name, names)
+    }
+
+    /// Whether the plugin learns a drum, which its presets and its state then hold.
+    pub fn learns_drum(&self) -> bool {
+        self.specs.iter().any(|spec| spec.purpose == Purpose::DrumMatch)
+    }
+
+    /// The indices of the specs, in the order that hosts list them.
+    pub fn host_order(&self) -> Vec<usize> {
+        let mut indices: Vec<usize> = (0..self.specs.len()).collect();
+        indices.sort_by_key(|&index| self.specs[index].edition);
+        indices
     }
 
     pub fn defaults(&self) -> Vec<f32> {

@@ -1,20 +1,25 @@
 //! A preset, and its form as a text file that people can read and edit.
 
 use crate::decimal_marks::{DecimalMark, SeenMarks};
+use crate::drum_text::{self, ExampleError};
 use crate::manifest::{excerpt, fold};
 use crate::text_file::{read_text, without_comment, without_quotes};
 use crate::{Manifest, TextFileError, UnknownName, ValueError};
+use shared_dsp::effects::gate::drum::Example;
 use std::collections::HashSet;
 use std::path::Path;
 
-/// Raised only when an older build would misread a file.
-const FORMAT: u32 = 1;
+/// A file gets the lowest format that can hold it, so that older versions open what they can.
+const PLAIN_FORMAT: u32 = 1;
+const DRUM_FORMAT: u32 = 2;
+/// The key of each line that holds an example of a learnt drum.
+const HIT_KEY: &str = "hit";
 /// Far more than any preset needs. It keeps a large file that was chosen by mistake out of memory.
 const MAX_BYTES: u64 = 256 * 1024;
 /// These take the rest of their line as it stands, since a name may hold `#` or quotes.
 const FREE_TEXT_KEYS: [&str; 2] = ["name", "about"];
 
-/// A named set of values. As a file it is lines of `key = value`; see `docs/formats.md`.
+/// A named set of values.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Preset {
     pub name: String,
@@ -22,6 +27,14 @@ pub struct Preset {
     pub about: String,
     /// One for each parameter. Those that a file leaves out have their defaults.
     pub values: Vec<f32>,
+}
+
+/// All that a preset's file holds. That is lines of `key = value`; see `docs/formats.md`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FullPreset {
+    pub preset: Preset,
+    /// The examples of its learnt drum; none if it has no drum.
+    pub drum: Vec<Example>,
 }
 
 /// Why a text is not a preset of this plugin.
@@ -34,9 +47,7 @@ pub enum PresetError {
     Missing(&'static str),
     #[error("its format, {0:?}, is not a plain number")]
     BadFormat(String),
-    #[error(
-        "it has format {0}, and this version reads format {FORMAT}; a newer Crossflux may open it"
-    )]
+    #[error("it has format {0}, which this version does not read; a newer Crossflux may open it")]
     Format(u32),
     #[error("it is a preset for {found:?}, not for {expected:?}")]
     OtherPlugin { found: String, expected: String },
@@ -48,6 +59,10 @@ pub enum PresetError {
     Unknown(usize, UnknownName),
     #[error("line {0}: {1}: {2}")]
     Value(usize, String, ValueError),
+    #[error("line {0}: {1}")]
+    Example(usize, ExampleError),
+    #[error("it holds a learnt drum, which cannot be used here")]
+    HasDrum,
 }
 
 /// A line of a file that is neither blank nor a comment.
@@ -129,21 +144,35 @@ fn read_values(lines: &[Line], manifest: &Manifest) -> Result<Vec<f32>, PresetEr
     Ok(values)
 }
 
-impl Preset {
+fn read_drum(lines: &[Line]) -> Result<Vec<Example>, PresetError> {
+    let mut examples = Vec::new();
+    for line in lines {
+        drum_text::push_line(&mut examples, line.value.unwrap_or_default())
+            .map_err(|error| PresetError::Example(line.number, error))?;
+    }
+    Ok(examples)
+}
+
+/// The newest format that a preset of this plugin can have.
+fn newest_format(manifest: &Manifest) -> u32 {
+    if manifest.learns_drum() { DRUM_FORMAT } else { PLAIN_FORMAT }
+}
+
+impl FullPreset {
     /// Reads a file. One without a `name` line takes the file's name.
     pub fn read(path: &Path, manifest: &Manifest) -> Result<Self, PresetError> {
-        let mut preset = Self::parse(&read_text(path, MAX_BYTES)?, manifest)?;
-        if preset.name.is_empty() {
-            preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let mut full = Self::parse(&read_text(path, MAX_BYTES)?, manifest)?;
+        if full.preset.name.is_empty() {
+            full.preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         }
-        Ok(preset)
+        Ok(full)
     }
 
     pub fn parse(text: &str, manifest: &Manifest) -> Result<Self, PresetError> {
-        let lines: Vec<Line> = (1..)
+        let (hit_lines, lines): (Vec<Line>, Vec<Line>) = (1..)
             .zip(text.lines())
             .filter_map(|(number, line)| Line::parse(number, line))
-            .collect();
+            .partition(|line| manifest.learns_drum() && fold(line.key) == HIT_KEY);
         let header = |key: &str| {
             let line = lines.iter().find(|line| line.value.is_some() && fold(line.key) == key);
             line.and_then(|line| line.value)
@@ -151,7 +180,7 @@ impl Preset {
         // The version comes first, since a newer file may differ in any other way.
         let format = header("format").ok_or(PresetError::Missing("format"))?;
         let format = format.parse().map_err(|_| PresetError::BadFormat(excerpt(format)))?;
-        if format != FORMAT {
+        if !(PLAIN_FORMAT..=DRUM_FORMAT).contains(&format) {
             return Err(PresetError::Format(format));
         }
         let plugin = header("plugin").ok_or(PresetError::Missing("plugin"))?;
@@ -161,30 +190,68 @@ impl Preset {
                 expected: manifest.id.clone(),
             });
         }
+        if format > newest_format(manifest) {
+            return Err(PresetError::Format(format));
+        }
 
-        Ok(Self {
+        let preset = Preset {
             name: header("name").unwrap_or_default().to_owned(),
             about: header("about").unwrap_or_default().to_owned(),
             values: read_values(&lines, manifest)?,
-        })
+        };
+        Ok(Self { preset, drum: read_drum(&hit_lines)? })
     }
 
-    /// The file's text. `name` and `about` must each be one line.
+    /// The file's text. The name and the description must each be one line.
     pub fn to_text(&self, manifest: &Manifest) -> String {
-        let mut text =
-            format!("format = {FORMAT}\nplugin = {}\nname = {}\n", manifest.id, self.name);
-        if !self.about.is_empty() {
-            text += &format!("about = {}\n", self.about);
+        let Preset { name, about, values } = &self.preset;
+        let format = if self.drum.is_empty() { PLAIN_FORMAT } else { DRUM_FORMAT };
+        let mut text = format!("format = {format}\nplugin = {}\nname = {name}\n", manifest.id);
+        if !about.is_empty() {
+            text += &format!("about = {about}\n");
         }
         text.push('\n');
-        for (spec, &value) in manifest.specs.iter().zip(&self.values) {
-            // Unused routes would fill the file, so a route's defaults are left out.
-            let is_route_default = spec.route.is_some() && spec.same(value, spec.default);
-            if spec.is_in_presets() && !is_route_default {
+        for (spec, &value) in manifest.specs.iter().zip(values) {
+            // Unused routes would fill the file, and an older version refuses a parameter that it
+            // does not know. So both are left out while they have their defaults.
+            let is_optional = spec.route.is_some() || spec.edition > 0;
+            let is_left_out = is_optional && spec.same(value, spec.default);
+            if spec.is_in_presets() && !is_left_out {
                 text += &format!("{} = {}\n", spec.id, spec.format_exact(value));
             }
         }
+        if !self.drum.is_empty() {
+            text.push('\n');
+        }
+        for example in &self.drum {
+            text += &format!("{HIT_KEY} = {}\n", drum_text::line(example));
+        }
         text
+    }
+
+    fn without_drum(self) -> Result<Preset, PresetError> {
+        if self.drum.is_empty() { Ok(self.preset) } else { Err(PresetError::HasDrum) }
+    }
+}
+
+impl From<Preset> for FullPreset {
+    fn from(preset: Preset) -> Self {
+        Self { preset, drum: Vec::new() }
+    }
+}
+
+/// These are as those of [`FullPreset`]. They refuse a learnt drum, which they would lose.
+impl Preset {
+    pub fn read(path: &Path, manifest: &Manifest) -> Result<Self, PresetError> {
+        FullPreset::read(path, manifest)?.without_drum()
+    }
+
+    pub fn parse(text: &str, manifest: &Manifest) -> Result<Self, PresetError> {
+        FullPreset::parse(text, manifest)?.without_drum()
+    }
+
+    pub fn to_text(&self, manifest: &Manifest) -> String {
+        FullPreset::from(self.clone()).to_text(manifest)
     }
 }
 

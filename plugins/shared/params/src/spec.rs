@@ -103,6 +103,8 @@ pub enum Purpose {
     Drone,
     /// It is one end of the range that a feature is scaled to.
     FeatureRange,
+    /// It says how like a learnt drum a hit must be. Only a plugin that learns a drum has one.
+    DrumMatch,
     /// None of these. A purpose that only a newer version knows is read as this one too.
     #[default]
     #[serde(other)]
@@ -128,6 +130,10 @@ pub struct Spec {
     /// The number, from 1, of the route that it belongs to.
     #[serde(default)]
     pub route: Option<usize>,
+    /// How many releases after its plugin's first it was added. Some hosts store automation by a
+    /// parameter's place in the list, so hosts are given each edition after all earlier ones.
+    #[serde(default)]
+    pub edition: u32,
 }
 
 /// Knob positions closer than this count as the same. It is far less than a hand can set, and more

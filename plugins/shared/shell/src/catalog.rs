@@ -1,7 +1,7 @@
 //! A plugin's presets, as a CLAP host's own browser lists and loads them.
 
 use crate::{Declaration, Product, state};
-use crossflux_params::{Library, Manifest, Preset};
+use crossflux_params::{FullPreset, Library, Manifest, Preset};
 use nice_plug::plugin::PluginState;
 use nice_plug::wrapper::clap::presets::{PresetCatalog, PresetInfo, PresetLocation};
 use std::marker::PhantomData;
@@ -32,8 +32,8 @@ impl<P: Product> PresetCatalog for Catalog<P> {
     }
 
     fn describe_file(&self, path: &Path) -> Result<PresetInfo, String> {
-        let preset = read(PresetLocation::File(path), &Declaration::<P>::new().manifest)?;
-        Ok(describe(&preset))
+        let full = read(PresetLocation::File(path), &Declaration::<P>::new().manifest)?;
+        Ok(describe(&full.preset))
     }
 
     fn load(&self, location: PresetLocation, state: &mut PluginState) -> Result<(), String> {
@@ -59,20 +59,23 @@ fn describe(preset: &Preset) -> PresetInfo {
     PresetInfo { name: preset.name.clone(), description: preset.about.clone() }
 }
 
-fn read(location: PresetLocation, manifest: &Manifest) -> Result<Preset, String> {
+fn read(location: PresetLocation, manifest: &Manifest) -> Result<FullPreset, String> {
     match location {
         PresetLocation::File(path) => {
-            Preset::read(path, manifest).map_err(|error| format!("{}: {error}", path.display()))
+            FullPreset::read(path, manifest).map_err(|error| format!("{}: {error}", path.display()))
         }
-        PresetLocation::BuiltIn(name) => match Library::open(manifest, None).named(name) {
-            Some(entry) => Ok(entry.preset.clone()),
-            None => Err(format!("There is no factory preset named {name:?}.")),
-        },
+        PresetLocation::BuiltIn(name) => {
+            let factory = Library::open(manifest, None);
+            let found = factory.named(name).map(|entry| factory.full(entry));
+            found.ok_or_else(|| format!("There is no factory preset named {name:?}."))
+        }
     }
 }
 
 /// As in the editor, whatever does not belong in a preset stays as it is.
-fn load_into(stored: &mut PluginState, preset: &Preset, manifest: &Manifest) {
+fn load_into(stored: &mut PluginState, full: &FullPreset, manifest: &Manifest) {
+    let FullPreset { preset, drum } = full;
+    state::set_drum(&mut stored.fields, drum);
     for (spec, &value) in manifest.specs.iter().zip(&preset.values) {
         if spec.is_in_presets() {
             state::set_value(stored, spec, value);

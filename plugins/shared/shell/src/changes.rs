@@ -16,6 +16,8 @@ impl Changes {
     pub const ROUTES: Self = Self(2);
     /// Those, in either of the other groups, that may call for a file or a socket.
     pub const LINKS: Self = Self(4);
+    /// The learnt drum, which is no parameter.
+    pub const DRUM: Self = Self(8);
 
     #[inline]
     pub fn is_empty(self) -> bool {

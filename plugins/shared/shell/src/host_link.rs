@@ -9,6 +9,7 @@ use crossflux_link::Link;
 use crossflux_ui::Host;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use shared_dsp::effects::gate::drum::{Drum, Example};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -47,6 +48,14 @@ impl<R: Send + 'static> Host for HostLink<R> {
 
     fn link(&self) -> &Arc<Link> {
         &self.host_params.link
+    }
+
+    fn drum(&self) -> Drum {
+        self.host_params.drum.get()
+    }
+
+    fn set_drum(&self, examples: &[Example]) {
+        self.host_params.set_drum(examples);
     }
 
     fn latency_s(&self) -> f32 {

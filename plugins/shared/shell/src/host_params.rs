@@ -5,12 +5,14 @@
 
 use crate::changes::{Changes, PendingChanges};
 use crate::host_param::{HostParam, on_param};
+use crate::learnt::LearntDrum;
 use crate::state;
 use crossflux_link::Link;
 use crossflux_params::{Manifest, Role, Spec};
 use crossflux_ui::SharedMemory;
 use nice_plug::prelude::*;
 use nice_plug_egui::RepaintNotifier;
+use shared_dsp::effects::gate::drum::Example;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -25,6 +27,7 @@ pub(crate) struct HostParams {
     pub memory: SharedMemory,
     pub repaint: RepaintNotifier,
     pub link: Arc<Link>,
+    pub drum: LearntDrum,
     pending: Arc<PendingChanges>,
 }
 
@@ -53,8 +56,15 @@ impl HostParams {
             memory: SharedMemory::new(window_size),
             repaint,
             link: Link::new(crossflux_link::bus::default_path()),
+            drum: LearntDrum::default(),
             pending,
         }
+    }
+
+    /// Learns a drum from `examples`, and has the audio thread take it.
+    pub fn set_drum(&self, examples: &[Example]) {
+        self.drum.set(examples);
+        self.pending.add(Changes::DRUM);
     }
 
     /// What has changed since the last call, by automation, the editor or a new state.
@@ -80,8 +90,9 @@ fn folder_of(spec: &Spec) -> String {
 unsafe impl Params for HostParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let mut map = Vec::with_capacity(self.list.len());
-        for (spec, host_param) in self.manifest.specs.iter().zip(&self.list) {
-            let pointer = on_param!(host_param, param => param.as_ptr());
+        for index in self.manifest.host_order() {
+            let spec = &self.manifest.specs[index];
+            let pointer = on_param!(&self.list[index], param => param.as_ptr());
             map.push((spec.id.clone(), pointer, folder_of(spec)));
         }
         map
@@ -89,13 +100,17 @@ unsafe impl Params for HostParams {
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let values: Vec<f32> = self.list.iter().map(HostParam::unmodulated).collect();
-        state::fields(&self.manifest, &values, &self.memory.get(), &self.link.texts())
+        let mut fields =
+            state::fields(&self.manifest, &values, &self.memory.get(), &self.link.texts());
+        state::set_drum(&mut fields, self.drum.get().examples());
+        fields
     }
 
     /// The values are not read here. `state::prepare` has checked them, and the framework loads them.
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.memory.update(|memory| *memory = state::memory(fields));
         *self.link.texts() = state::texts(fields);
+        self.set_drum(&state::drum(fields).unwrap_or_default());
         // An undo would mix the old settings into the new ones.
         self.memory.forget_history();
         self.repaint.request_repaint();

@@ -9,6 +9,7 @@
 //! To follow the audio, start at `plugin/process.rs`, which leads to `signal_path` and `routes`. The
 //! host's side of the parameters is in `host_params` and `state`. The editor gets its window from
 //! `window`, its data from `telemetry` and `tap`, and its way back to the host from `host_link`.
+//! A drum that the Gate has learnt reaches the audio thread through `learnt`.
 
 mod active;
 #[cfg(patched)]
@@ -21,6 +22,7 @@ mod host_link;
 mod host_param;
 mod host_params;
 mod layouts;
+mod learnt;
 mod notes;
 mod plugin;
 mod product;

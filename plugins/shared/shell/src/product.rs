@@ -9,6 +9,7 @@ use crossflux_features::Routes;
 use crossflux_link::{Link, Wants};
 use crossflux_params::{Common, Duty, Manifest, Spec};
 use crossflux_ui::View;
+use shared_dsp::effects::gate::drum::Drum;
 use std::ffi::CString;
 use std::sync::Arc;
 
@@ -63,6 +64,11 @@ pub trait Product: Send + Sized + 'static {
 
     /// Takes all values, with what routes add: before the first block and whenever one has changed.
     fn configure(&mut self, values: &[f32]);
+
+    /// Takes a newly learnt drum, if it is a product that learns one. Returns the drum from before.
+    fn replace_drum(&mut self, drum: Drum) -> Drum {
+        drum
+    }
 
     /// The latency in samples, for the values last taken.
     fn latency(&self) -> usize;
@@ -121,8 +127,11 @@ impl<P: Product> Declaration<P> {
 
     #[doc(hidden)]
     pub fn manifest_json(&self) -> CString {
+        let order = self.manifest.host_order();
+        let specs = order.into_iter().map(|index| self.manifest.specs[index].clone()).collect();
+        let as_hosts_list_it = Manifest { specs, ..self.manifest.clone() };
         // Neither step can fail: plain structs always serialise, and JSON escapes every NUL.
-        let json = serde_json::to_vec(&self.manifest).unwrap_or_default();
+        let json = serde_json::to_vec(&as_hosts_list_it).unwrap_or_default();
         CString::new(json).unwrap_or_default()
     }
 }

@@ -4,12 +4,14 @@
 //! is checked and completed before the framework loads it. `docs/formats.md` describes the format.
 
 use crate::host_param::host_scale;
-use crossflux_params::{Kind, Manifest, Spec};
+use crossflux_params::{Kind, Manifest, Spec, drum_text};
 use crossflux_ui::Memory;
 use nice_plug::plugin::{ParamValue, PluginState};
+use shared_dsp::effects::gate::drum::Example;
 use std::collections::BTreeMap;
 
-/// Raise this when stored values change their meaning, and have `prepare` migrate the older ones.
+/// The format of a state with no learnt drum. Use a new number when stored values change their
+/// meaning, and have `prepare` migrate the older ones.
 const FORMAT: &str = "1";
 
 const FORMAT_FIELD: &str = "format";
@@ -59,6 +61,27 @@ fn insert_choice(fields: &mut Fields, spec: &Spec, value: f32) {
     }
 }
 
+/// Stores a learnt drum, or the lack of one, and the format that goes with that.
+pub(crate) fn set_drum(fields: &mut Fields, examples: &[Example]) {
+    let format = if examples.is_empty() {
+        fields.remove(drum_text::STATE_FIELD);
+        FORMAT
+    } else {
+        fields.insert(drum_text::STATE_FIELD.to_owned(), drum_text::to_text(examples));
+        drum_text::STATE_FORMAT
+    };
+    fields.insert(FORMAT_FIELD.to_owned(), format.to_owned());
+}
+
+/// The examples of the learnt drum. `None` if they are damaged, or if the format is unknown.
+pub(crate) fn drum(fields: &Fields) -> Option<Vec<Example>> {
+    match fields.get(FORMAT_FIELD)?.as_str() {
+        FORMAT => Some(Vec::new()),
+        drum_text::STATE_FORMAT => drum_text::parse(fields.get(drum_text::STATE_FIELD)?).ok(),
+        _ => None,
+    }
+}
+
 /// What the editor remembered, or the defaults if that cannot be read.
 pub(crate) fn memory(fields: &Fields) -> Memory {
     let json = fields.get(EDITOR_FIELD);
@@ -81,7 +104,8 @@ pub(crate) fn texts(fields: &Fields) -> BTreeMap<String, String> {
 /// A state that is not this plugin's to read is emptied, and `Shell::accepts_state` then refuses it.
 pub(crate) fn prepare(state: &mut PluginState, manifest: &Manifest) {
     let stored = std::mem::take(&mut state.params);
-    let is_known_format = state.fields.get(FORMAT_FIELD).is_some_and(|format| format == FORMAT);
+    let is_known_format =
+        drum(&state.fields).is_some_and(|examples| examples.is_empty() || manifest.learns_drum());
     let is_this_plugin = state.fields.get(PLUGIN_FIELD) == Some(&manifest.id);
     if !is_known_format || !is_this_plugin || stored.is_empty() {
         return;

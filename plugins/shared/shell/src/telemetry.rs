@@ -12,7 +12,7 @@ use nice_plug::prelude::AtomicF32;
 use nice_plug_egui::RepaintNotifier;
 use shared_dsp::primitives::{peak, to_samples};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// Short enough for the Gate to learn its `Threshold` from the frames, to one percentage point.
 const FRAME_S: f32 = 0.0005;
@@ -24,7 +24,8 @@ const SCROLL_MARGIN_S: f32 = 0.1;
 
 /// The editor's end.
 pub(crate) struct Receiver<R> {
-    pub frames: ArrayQueue<Frame<R>>,
+    /// It is made when an editor first opens, since most plugins in a project never show theirs.
+    frames: OnceLock<ArrayQueue<Frame<R>>>,
     /// Only editors take this lock, so the audio thread never waits for it.
     pub tap: Mutex<TapReceiver>,
     pub open_editors: AtomicUsize,
@@ -36,9 +37,31 @@ pub(crate) struct Receiver<R> {
 }
 
 impl<R> Receiver<R> {
+    /// Prepares for an editor that is opening. `hears` says whether it needs the tap.
+    pub fn open(&self, hears: bool) {
+        // One slot is never filled. A push into the slot that an editor is in the middle of
+        // emptying would make the audio thread wait for that editor.
+        self.frames.get_or_init(|| ArrayQueue::new(QUEUE_LEN + 1));
+        if hears && let Ok(mut tap) = self.tap.lock() {
+            tap.open();
+        }
+        // Frames from the last time it was open are stale.
+        self.discard();
+        self.open_editors.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// The frames that are waiting now. Those that arrive meanwhile stay, so that this surely ends.
+    pub fn take_frames(&self) -> impl Iterator<Item = Frame<R>> {
+        (0..self.waiting()).map_while(|_| self.frames.get()?.pop())
+    }
+
+    fn waiting(&self) -> usize {
+        self.frames.get().map_or(0, ArrayQueue::len)
+    }
+
     /// Whether the editor has left the queue to fill up, as it does while the host hides it.
     pub fn is_stale(&self) -> bool {
-        self.frames.len() >= QUEUE_LEN
+        self.waiting() >= QUEUE_LEN
     }
 
     /// Drops all that is waiting, so that an editor that opens or is shown again starts from now.
@@ -46,7 +69,7 @@ impl<R> Receiver<R> {
         if let Ok(mut tap) = self.tap.lock() {
             tap.receive();
         }
-        while self.frames.pop().is_some() {}
+        for _ in self.take_frames() {}
     }
 }
 
@@ -72,9 +95,7 @@ impl<R: Copy + Default> Sender<R> {
     pub fn new(repaint: RepaintNotifier, history_s: f32, hears_s: f32) -> Self {
         let (tap, tap_receiver) = tap(repaint.clone(), hears_s);
         let receiver = Arc::new(Receiver {
-            // One slot is never filled. A push into the slot that an editor is in the middle of
-            // emptying would make the audio thread wait for that editor.
-            frames: ArrayQueue::new(QUEUE_LEN + 1),
+            frames: OnceLock::new(),
             tap: Mutex::new(tap_receiver),
             open_editors: AtomicUsize::new(0),
             latency_s: AtomicF32::new(0.0),
@@ -173,7 +194,10 @@ impl<R: Copy + Default> Sender<R> {
         // Once silence has scrolled across the whole display, the editor can rest.
         self.silent_s = if full.is_silent() { self.silent_s + full.duration_s } else { 0.0 };
         let is_worth_showing = self.silent_s < self.history_s + SCROLL_MARGIN_S;
-        if is_worth_showing && self.receiver.frames.push(full).is_ok() {
+        if is_worth_showing
+            && let Some(frames) = self.receiver.frames.get()
+            && frames.push(full).is_ok()
+        {
             self.repaint.request_repaint();
         }
     }

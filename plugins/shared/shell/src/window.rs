@@ -121,9 +121,7 @@ impl<P: Product> App<P> {
     fn new(window: &Window<P>, context: GuiContext, zoom: f32) -> Self {
         let host_params = window.host_params.clone();
         let telemetry = window.telemetry.clone();
-        // Frames from the last time it was open are stale.
-        telemetry.discard();
-        telemetry.open_editors.fetch_add(1, Ordering::Relaxed);
+        telemetry.open(P::View::HEARS_S > 0.0);
         let editor = Editor::new(
             P::View::new(window.params, window.common),
             host_params.manifest.clone(),
@@ -165,9 +163,7 @@ impl<P: Product> NiceEguiApp for App<P> {
         if self.telemetry.is_stale() {
             self.telemetry.discard();
         }
-        // Frames that arrive meanwhile wait for the next drawing, so that this loop surely ends.
-        for _ in 0..self.telemetry.frames.len() {
-            let Some(frame) = self.telemetry.frames.pop() else { break };
+        for frame in self.telemetry.take_frames() {
             self.editor.feed(&frame);
         }
         if let Ok(mut tap) = self.telemetry.tap.lock()

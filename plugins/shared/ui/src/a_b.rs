@@ -3,7 +3,7 @@
 use crate::undo::Setting;
 use crate::widgets::Button;
 use crate::{Controls, presets};
-use crossflux_params::Preset;
+use crossflux_params::{FullPreset, Preset};
 use egui::{Rect, Ui};
 
 pub(crate) fn show(ui: &Ui, [a, b, copy]: [Rect; 3], controls: &mut Controls<'_>) {
@@ -31,7 +31,7 @@ fn switch_sides(controls: &mut Controls<'_>) {
     let left_behind = playing_side(controls);
     // Until the other side has been stored, it is a copy of this one.
     if let Some(text) = &memory.other_side
-        && let Ok(other) = Preset::parse(text, controls.manifest)
+        && let Ok(other) = FullPreset::parse(text, controls.manifest)
     {
         presets::apply(&other, controls);
     }
@@ -43,5 +43,6 @@ fn switch_sides(controls: &mut Controls<'_>) {
 fn playing_side(controls: &Controls<'_>) -> String {
     let name = controls.edits.memory.get().preset;
     let values = controls.values().to_vec();
-    Preset { name, about: String::new(), values }.to_text(controls.manifest)
+    let preset = Preset { name, about: String::new(), values };
+    FullPreset { preset, drum: controls.drum().examples().to_vec() }.to_text(controls.manifest)
 }

@@ -2,7 +2,7 @@
 
 use crate::theme::{self, BUTTON_HEIGHT, DIM, GAP, SMALL};
 use crate::widgets::{choice, choice_width, knob};
-use crate::{Controls, Menu};
+use crate::{Controls, Menu, View};
 use egui::{Align2, Rect, Ui, pos2, vec2};
 
 pub(crate) const ROW_HEIGHT: f32 = 134.0;
@@ -18,17 +18,27 @@ pub struct Group {
     pub choices: Vec<usize>,
     /// A menu beside the title that picks which knobs the group shows.
     pub menu: Option<Menu>,
+    /// With none, the view draws a picture in their place.
     pub knobs: Vec<usize>,
 }
 
 /// Draws the groups side by side, each with its share of the width.
-pub(crate) fn row(ui: &mut Ui, rect: Rect, controls: &mut Controls<'_>, groups: &[Group]) {
+pub(crate) fn row(
+    ui: &mut Ui,
+    rect: Rect,
+    controls: &mut Controls<'_>,
+    groups: &[Group],
+    view: &mut impl View,
+) {
     let total: f32 = groups.iter().map(|group| group.width).sum();
     let mut left = rect.left();
     for group in groups {
         let width = (rect.width() + GAP) * group.width / total - GAP;
         let panel = Rect::from_x_y_ranges(left.round()..=(left + width).round(), rect.y_range());
         group.show(ui, panel, controls);
+        if group.knobs.is_empty() {
+            view.group_picture(ui, panel, controls);
+        }
         left += width + GAP;
     }
 }

@@ -1,6 +1,7 @@
 //! What an editor needs from the plugin and its host.
 
 use crossflux_link::Link;
+use shared_dsp::effects::gate::drum::{Drum, Example};
 use std::sync::Arc;
 
 /// The plugin and its host, as an editor sees them. Parameters go by their index in the manifest.
@@ -24,6 +25,14 @@ pub trait Host: Send + 'static {
     /// The plugin's bus, sockets and texts.
     fn link(&self) -> &Arc<Link>;
 
+    /// What the plugin has learnt of a drum. Most plugins learn none.
+    fn drum(&self) -> Drum {
+        Drum::default()
+    }
+
+    /// Has the plugin learn its drum from these examples alone.
+    fn set_drum(&self, _examples: &[Example]) {}
+
     /// The latency in force.
     fn latency_s(&self) -> f32;
 
@@ -42,7 +51,7 @@ pub trait Host: Send + 'static {
     }
 
     /// Tells the host that the project has changed in a way that it cannot see: the user has changed
-    /// one of the link's texts, the stored side of A/B, or the preset's name. No lock is held.
+    /// one of the link's texts, the drum, the stored side of A/B, or the preset's name. No lock is held.
     fn mark_changed(&self) {}
 
     /// Whether the host has a context menu of its own for parameters.

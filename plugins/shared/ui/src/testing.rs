@@ -7,6 +7,7 @@ use crossflux_params::{Common, Manifest};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+use shared_dsp::effects::gate::drum::{Drum, Example};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -26,6 +27,7 @@ pub enum Gesture {
 #[derive(Default)]
 struct Record {
     values: Vec<f32>,
+    drum: Drum,
     gestures: Vec<Gesture>,
     /// Edits are recorded, but leave `values` as they are.
     ignores_edits: bool,
@@ -140,6 +142,14 @@ impl Host for Recorder {
 
     fn link(&self) -> &Arc<Link> {
         &self.link
+    }
+
+    fn drum(&self) -> Drum {
+        self.record().drum.clone()
+    }
+
+    fn set_drum(&self, examples: &[Example]) {
+        self.record().drum = Drum::new(examples);
     }
 
     fn latency_s(&self) -> f32 {

@@ -100,6 +100,9 @@ pub trait View: Send + 'static {
     /// The main row of controls, in signal order; none if the display holds them.
     fn groups(&self, controls: &Controls<'_>) -> Vec<Group>;
 
+    /// Draws a picture in the panel of a group that has no knobs.
+    fn group_picture(&mut self, _ui: &mut Ui, _rect: Rect, _controls: &mut Controls<'_>) {}
+
     /// The row behind "More", if there is one.
     fn more_groups(&self, _controls: &Controls<'_>) -> Vec<Group> {
         Vec::new()

@@ -8,13 +8,20 @@ use crate::CHUNK;
 use crate::primitives::{Ramp, db_to_gain};
 
 /// The linear gains at an openness of 0 and of 1.
-struct GainPair {
+#[derive(Clone, Copy)]
+pub(super) struct GainPair {
     shut: f32,
     open: f32,
 }
 
 impl GainPair {
-    fn of(settings: &GateSettings) -> Self {
+    /// The gain at an openness from 0 to 1.
+    #[inline(always)]
+    pub fn at(self, openness: f32) -> f32 {
+        self.shut + (self.open - self.shut) * openness
+    }
+
+    pub fn of(settings: &GateSettings) -> Self {
         let output = match settings.mode {
             Mode::Gate => Self { shut: db_to_gain(-settings.range_db), open: 1.0 },
             Mode::Suppress => Self { shut: 1.0, open: db_to_gain(-settings.range_db) },
@@ -33,24 +40,33 @@ impl GainPair {
 
 /// The two gains over one chunk, which all channels share.
 pub(super) enum ChunkGains<'a> {
-    Steady { shut: f32, open: f32 },
+    Steady(GainPair),
     Moving { shut: &'a [f32], open: &'a [f32] },
 }
 
 impl ChunkGains<'_> {
+    /// The two gains at one sample of the chunk.
+    #[inline(always)]
+    pub fn pair(&self, index: usize) -> GainPair {
+        match *self {
+            Self::Steady(pair) => pair,
+            Self::Moving { shut, open } => GainPair { shut: shut[index], open: open[index] },
+        }
+    }
+
     /// Multiplies each sample of `audio` by the gain at its `openness`.
     #[inline(always)]
     pub fn apply(&self, openness: &[f32], audio: &mut [f32]) {
         let samples = audio.iter_mut().zip(openness);
         match *self {
-            Self::Steady { shut, open } => {
-                for (sample, openness) in samples {
-                    *sample *= shut + (open - shut) * openness;
+            Self::Steady(pair) => {
+                for (sample, &openness) in samples {
+                    *sample *= pair.at(openness);
                 }
             }
             Self::Moving { shut, open } => {
-                for ((sample, openness), (shut, open)) in samples.zip(shut.iter().zip(open)) {
-                    *sample *= shut + (open - shut) * openness;
+                for ((sample, &openness), (&shut, &open)) in samples.zip(shut.iter().zip(open)) {
+                    *sample *= GainPair { shut, open }.at(openness);
                 }
             }
         }
@@ -93,7 +109,7 @@ impl Gain {
         if let Some(shut) = self.shut.steady()
             && let Some(open) = self.open.steady()
         {
-            return ChunkGains::Steady { shut, open };
+            return ChunkGains::Steady(GainPair { shut, open });
         }
         let shut = &mut self.shut_values[..len];
         let open = &mut self.open_values[..len];

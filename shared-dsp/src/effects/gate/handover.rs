@@ -1,9 +1,10 @@
-//! Times a change of detector or of linking, so that it neither clicks nor opens the gate.
+//! Times a change of what opens the gate, so that it neither clicks nor opens the gate.
 //!
 //! A detector that starts in the middle of a sound takes that for an attack. So the new one first
 //! runs unheard until it has settled. Its openness is then cross-faded with the old one's.
 
 use super::Detector;
+use super::control::Opener;
 use crate::CHUNK;
 use crate::primitives::{lerp, to_samples};
 
@@ -19,11 +20,11 @@ pub(super) struct Handover {
 }
 
 impl Handover {
-    /// Starts a handover to `detector`.
-    pub fn new(detector: Detector, sample_rate: f32) -> Self {
+    /// Starts a handover to `opener`.
+    pub fn new(opener: Opener, sample_rate: f32) -> Self {
         Self {
             elapsed: 0,
-            warm_up_len: to_samples(warm_up_s(detector), sample_rate).max(1),
+            warm_up_len: to_samples(warm_up_s(opener), sample_rate).max(1),
             fade_len: to_samples(FADE_S, sample_rate).max(1),
         }
     }
@@ -60,7 +61,8 @@ impl Handover {
 }
 
 /// For how long after its start a detector still answers that start as if it were a hit.
-fn warm_up_s(detector: Detector) -> f32 {
+fn warm_up_s(opener: Opener) -> f32 {
+    let Opener::Flux { detector, .. } = opener else { return 0.05 };
     match detector {
         Detector::Rising | Detector::PlainRise | Detector::Paper => 0.1,
         Detector::SecondOrder => 0.15,

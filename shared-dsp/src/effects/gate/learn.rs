@@ -2,9 +2,10 @@
 //!
 //! The paper's section 7 takes a quantile of the flux. That lets too much through once hold and
 //! release keep the gate open after each peak. So this runs recorded flux through the gate's own
-//! envelope, and bisects on the threshold.
+//! threshold, hold and release, and bisects on the threshold.
 
-use super::envelope::Envelope;
+use super::decider::Decider;
+use super::follower::Follower;
 use super::{GateSettings, Mode};
 
 /// These halve the threshold's range to 1/4096, which is finer than a knob can show.
@@ -37,9 +38,8 @@ pub fn learn_threshold(
 
     // Each reading is the maximum since the one before, so it has already held the flux that long.
     let hold_s = (settings.hold_s - 1.0 / readings_per_s).max(0.0);
-    let mut envelope = Envelope::new(readings_per_s);
-    let mut open_share_at = |threshold: f32| {
-        open_share(&mut envelope, &GateSettings { threshold, hold_s, ..*settings }, flux)
+    let open_share_at = |threshold: f32| {
+        open_share(&GateSettings { threshold, hold_s, ..*settings }, flux, readings_per_s)
     };
 
     let mut low = 0.0;
@@ -60,13 +60,17 @@ pub fn learn_threshold(
 }
 
 /// The share of `flux` for which a gate with these settings is more than half open.
-fn open_share(envelope: &mut Envelope, settings: &GateSettings, flux: &[f32]) -> f32 {
-    envelope.set(settings);
-    envelope.reset();
+fn open_share(settings: &GateSettings, flux: &[f32], readings_per_s: f32) -> f32 {
+    let mut decider = Decider::new(readings_per_s);
+    decider.set(settings);
+    decider.reset();
+    let mut follower = Follower::new(readings_per_s);
+    follower.set(settings);
     // The readings are of flux that has been smoothed already.
     let mut signal = flux.to_vec();
-    envelope.decide(&mut signal);
-    envelope.follow(&mut signal);
+    decider.decide(&mut signal);
+    follower.hold(&mut signal);
+    follower.follow(&mut signal);
     let open_count = signal.iter().filter(|&&openness| openness > 0.5).count();
     open_count as f32 / flux.len().max(1) as f32
 }

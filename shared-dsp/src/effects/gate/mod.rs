@@ -18,10 +18,16 @@
 //! ```text
 //! gain = shut + (open − shut) · openness
 //! ```
+//!
+//! Two things go beyond the paper. A learnt [`drum`] decides in place of the flux and the sigmoid.
+//! And hold and release may differ from band to band, which `bands.rs` sees to.
 
 mod band_limit;
+mod bands;
 mod control;
-mod envelope;
+mod decider;
+pub mod drum;
+mod follower;
 mod gain;
 mod handover;
 mod key;
@@ -31,13 +37,16 @@ mod trigger;
 
 pub use learn::{Learnt, learn_threshold};
 pub use settings::{
-    Detector, GateSettings, HIGH_OFF_HZ, LOW_OFF_HZ, Listen, MAX_LOOKAHEAD_S, Mode,
+    BANDS, Detector, GateSettings, HIGH_OFF_HZ, LOW_OFF_HZ, Listen, MAX_LOOKAHEAD_S, Mode,
+    SPLITS_HZ,
 };
 pub use trigger::Hit;
 
 use crate::primitives::{Delay, Ramp, larger, lerp, to_samples};
 use crate::{CHUNK, InstructionSet, MAX_CHANNELS};
-use control::Control;
+use bands::{Bands, Steering};
+use control::{Control, Opener};
+use drum::{Drum, DrumDetector, JudgedAttack};
 use gain::Gain;
 use handover::Handover;
 use key::Key;
@@ -51,6 +60,8 @@ pub struct Reading {
     pub flux: f32,
     /// How far the most open channel is open, from 0 to 1.
     pub openness: f32,
+    /// An attack on which the learnt drum has decided since the reading before.
+    pub attack: Option<JudgedAttack>,
 }
 
 /// A gate, suppressor and transient shaper, for one or two channels.
@@ -59,9 +70,10 @@ pub struct Gate {
     /// `None` until the first block after a reset, which takes its settings without ramps.
     settings: Option<GateSettings>,
     key: Key,
+    drum_detector: DrumDetector,
     /// The path from the key to the openness that is in use.
     control: Control,
-    /// The path that takes over when the detector or the linking changes. It runs only then.
+    /// The path that takes over when the `Opener` changes. It runs only then.
     next_control: Control,
     handover: Option<Handover>,
     trigger: Trigger,
@@ -69,6 +81,8 @@ pub struct Gate {
     /// audio is late by the look-ahead, so the forcing must last that much longer.
     forced_tail: usize,
     gain: Gain,
+    /// Applies the gain to each channel.
+    bands: Vec<Bands>,
     /// How much of the key is heard in place of the audio: 1 for `Listen::Key`, and otherwise 0.
     key_share: Ramp,
     /// The look-ahead delay of each channel.
@@ -91,12 +105,14 @@ impl Gate {
             sample_rate,
             settings: None,
             key: Key::new(sample_rate),
+            drum_detector: DrumDetector::new(sample_rate, set),
             control: Control::new(sample_rate, channels, set),
             next_control: Control::new(sample_rate, channels, set),
             handover: None,
             trigger: Trigger::new(sample_rate),
             forced_tail: 0,
             gain: Gain::new(sample_rate),
+            bands: (0..channels).map(|_| Bands::new(sample_rate, set)).collect(),
             key_share: Ramp::new(sample_rate),
             delays: (0..channels).map(|_| Delay::new(sample_rate, max_latency)).collect(),
             openness: 0.0,
@@ -114,9 +130,20 @@ impl Gate {
         self.settings = None;
     }
 
+    /// From now on only the hits of `drum` open the gate, unless nothing has been learnt of it.
+    /// Returns the drum from before, which must not be dropped on the audio thread.
+    #[must_use]
+    pub fn replace_drum(&mut self, drum: Drum) -> Drum {
+        self.drum_detector.replace_drum(drum)
+    }
+
     /// What has happened since the last call.
     pub fn take_reading(&mut self) -> Reading {
-        Reading { flux: self.control.take_flux_peak(), openness: self.openness }
+        Reading {
+            flux: self.control.take_flux_peak(),
+            openness: self.openness,
+            attack: self.drum_detector.take_attack(),
+        }
     }
 
     /// Gates `audio` in place by the changes in `key`. Both must have the gate's number of channels,
@@ -141,11 +168,11 @@ impl Gate {
             let len = left_in_stage.min(block_len - start).min(CHUNK);
 
             self.key.process(key, start, len);
-            self.run_controls(settings, len);
-            let decision = &self.control.decision[..len];
-            let key_channels = &self.key.samples[..self.delays.len()];
-            self.trigger.process(decision, key_channels, |i, hit| on_hit(start + i, hit));
-            self.apply_gain(audio, start, len);
+            self.drum_detector.process(key, start..start + len);
+            let forced_len = self.count_forced(settings, len);
+            self.run_controls(len, forced_len);
+            self.announce_hits(len, |i, hit| on_hit(start + i, hit));
+            self.apply_gain(audio, start, len, forced_len);
             if let Some(handover) = &mut self.handover {
                 handover.advance(len);
             }
@@ -161,6 +188,10 @@ impl Gate {
         let latency = self.latency(settings);
         for delay in &mut self.delays {
             delay.set_len(latency);
+        }
+        self.drum_detector.set(settings, latency);
+        for bands in &mut self.bands {
+            bands.set(settings);
         }
         self.control.set(settings);
         if self.handover.is_some() {
@@ -183,9 +214,21 @@ impl Gate {
         for delay in &mut self.delays {
             delay.reset();
         }
-        self.control.restart(settings);
+        self.drum_detector.reset();
+        for bands in &mut self.bands {
+            bands.reset();
+        }
+        self.control.restart(self.opener(settings), settings);
         self.handover = None;
         self.forced_tail = 0;
+    }
+
+    fn opener(&self, settings: &GateSettings) -> Opener {
+        if self.drum_detector.has_drum() {
+            Opener::Drum
+        } else {
+            Opener::Flux { detector: settings.detector, linked: settings.linked }
+        }
     }
 
     /// Ends a handover that has finished, and starts one if the settings need another control.
@@ -194,35 +237,58 @@ impl Gate {
             self.handover = None;
             std::mem::swap(&mut self.control, &mut self.next_control);
         }
-        if self.handover.is_none() && !self.control.is_set_up_for(settings) {
-            self.next_control.restart(settings);
-            self.handover = Some(Handover::new(settings.detector, self.sample_rate));
+        let opener = self.opener(settings);
+        if self.handover.is_none() && self.control.opener != opener {
+            self.next_control.restart(opener, settings);
+            self.handover = Some(Handover::new(opener, self.sample_rate));
         }
     }
 
-    /// Computes the openness of the next `len` samples from the prepared key.
-    fn run_controls(&mut self, settings: &GateSettings, len: usize) {
+    /// For how many of the next `len` samples the gate is forced open.
+    fn count_forced(&mut self, settings: &GateSettings, len: usize) -> usize {
         let forced_len = if settings.forced_open { len } else { self.forced_tail.min(len) };
         if settings.forced_open {
             self.forced_tail = self.latency(settings);
         } else {
             self.forced_tail -= forced_len;
         }
+        forced_len
+    }
 
-        self.control.process(&self.key, len, forced_len);
+    /// Computes the openness of the next `len` samples from the prepared key.
+    fn run_controls(&mut self, len: usize, forced_len: usize) {
+        let drum_decision = &self.drum_detector.decision[..len];
+        self.control.process(&self.key, drum_decision, forced_len);
         if let Some(handover) = self.handover {
             if handover.is_fading() {
-                self.next_control.process(&self.key, len, forced_len);
+                self.next_control.process(&self.key, drum_decision, forced_len);
             } else {
                 self.next_control.detect(&self.key, len);
             }
         }
     }
 
+    /// Reports the hits of the current chunk, which has `len` samples.
+    fn announce_hits(&mut self, len: usize, on_hit: impl FnMut(usize, Hit)) {
+        let decision = &self.control.decision[..len];
+        if self.control.opener == Opener::Drum {
+            self.trigger.process_drum(decision, &self.drum_detector.hit_peaks[..len], on_hit);
+        } else {
+            self.trigger.process(decision, &self.key.samples[..self.delays.len()], on_hit);
+        }
+    }
+
     /// Delays `len` samples of each channel from `start` on, and multiplies them by the gain.
-    fn apply_gain(&mut self, audio: &mut [&mut [f32]], start: usize, len: usize) {
+    fn apply_gain(
+        &mut self,
+        audio: &mut [&mut [f32]],
+        start: usize,
+        len: usize,
+        forced_len: usize,
+    ) {
         let gains = self.gain.advance(len);
         let key_share_at_start = self.key_share.clone();
+        let fade = self.handover.filter(|handover| handover.is_fading());
         self.openness = 0.0;
         for (channel, (audio, delay)) in audio.iter_mut().zip(&mut self.delays).enumerate() {
             let audio = &mut audio[start..start + len];
@@ -235,17 +301,19 @@ impl Gate {
             }
             delay.process(audio);
 
-            let openness = self.control.openness(channel);
-            self.openness = larger(self.openness, openness[len - 1]);
-            let faded;
-            let openness = match self.handover {
-                Some(handover) if handover.is_fading() => {
-                    faded = handover.cross_fade(openness, self.next_control.openness(channel));
-                    &faded
-                }
-                _ => openness,
-            };
-            gains.apply(&openness[..len], audio);
+            let mut openness = self.control.openness(channel);
+            let mut unheld = self.control.unheld(channel);
+            let faded_openness;
+            let faded_unheld;
+            if let Some(fade) = fade {
+                faded_openness = fade.cross_fade(openness, self.next_control.openness(channel));
+                faded_unheld = fade.cross_fade(unheld, self.next_control.unheld(channel));
+                openness = &faded_openness;
+                unheld = &faded_unheld;
+            }
+            let steering = Steering { gains: &gains, openness, unheld, forced_len };
+            let most_open = self.bands[channel].process(&steering, audio);
+            self.openness = larger(self.openness, most_open);
         }
     }
 }

@@ -9,6 +9,12 @@ pub const LOW_OFF_HZ: f32 = 20.0;
 /// With `GateSettings::high_hz` at this, the upper end of hearing, the key's low-pass is off.
 pub const HIGH_OFF_HZ: f32 = 20_000.0;
 
+/// The number of bands that each have a hold and a release of their own.
+pub const BANDS: usize = 5;
+/// The frequencies at which those bands meet. They lie closest where a drum's ring gives way to the
+/// cymbals' wash.
+pub const SPLITS_HZ: [f32; BANDS - 1] = [200.0, 500.0, 1200.0, 3000.0];
+
 /// What the gain does when the detector opens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -82,6 +88,9 @@ pub struct GateSettings {
     pub hold_s: f32,
     /// The time constant with which the gate shuts.
     pub release_s: f32,
+    /// For each band from the lowest, the factor by which its hold and release are longer. A band
+    /// at 0 never opens.
+    pub lengths: [f32; BANDS],
     /// How far `Mode::Gate` and `Mode::Suppress` turn down. Infinity gives silence.
     pub range_db: f32,
     /// The gain of `Mode::Shape` while the gate is open.
@@ -92,6 +101,10 @@ pub struct GateSettings {
     pub lookahead_s: f32,
     /// Holds the gate open, whatever the detector says.
     pub forced_open: bool,
+    /// How like a learnt drum an attack must be, from 0 to 1. At 0.5 the examples decide.
+    pub drum_match: f32,
+    /// The gain that brings the key back to the level at which its drum was learnt.
+    pub drum_trim_db: f32,
 }
 
 impl Default for GateSettings {
@@ -112,11 +125,14 @@ impl Default for GateSettings {
             attack_s: 0.0005,
             hold_s: 0.02,
             release_s: 0.02,
+            lengths: [1.0; BANDS],
             range_db: 60.0,
             attack_gain_db: 6.0,
             sustain_gain_db: 0.0,
             lookahead_s: 0.01,
             forced_open: false,
+            drum_match: 0.5,
+            drum_trim_db: 0.0,
         }
     }
 }

@@ -7,9 +7,12 @@
 //! ```text
 //! velocity = 1 + (peak in dBFS) / 60, limited to the range from 1/127 to 1
 //! ```
+//!
+//! A learnt drum's hits come ready timed and measured. Each is announced, also while the gate is
+//! still open from the one before.
 
 use super::GateSettings;
-use super::envelope::sigmoid;
+use super::decider::sigmoid;
 use crate::primitives::{gain_to_db, larger, peak, to_samples};
 use std::ops::Range;
 
@@ -120,6 +123,35 @@ impl Trigger {
             self.cell_peak = larger(self.cell_peak, peak_in(key, start..end));
             self.left_in_cell -= end - start;
             start = end;
+        }
+    }
+
+    /// As `process`, for a learnt drum. `peaks` holds each hit's peak at its sample, and else 0.
+    pub fn process_drum(
+        &mut self,
+        decision: &[f32],
+        peaks: &[f32],
+        mut emit: impl FnMut(usize, Hit),
+    ) {
+        if matches!(self.state, State::Shut) && peak(peaks) == 0.0 {
+            return;
+        }
+        for (i, (&decided, &hit_peak)) in decision.iter().zip(peaks).enumerate() {
+            let is_struck = hit_peak > 0.0;
+            match &mut self.state {
+                State::Open { samples_left: samples_left @ 1.. } => {
+                    *samples_left -= 1;
+                    continue;
+                }
+                State::Open { .. } if is_struck || decided <= self.closes_at => emit(i, Hit::End),
+                State::Open { .. } => continue,
+                State::Shut | State::Measuring { .. } => {}
+            }
+            self.state = State::Shut;
+            if is_struck {
+                emit(i, Hit::Start { velocity: velocity(hit_peak) });
+                self.state = State::Open { samples_left: to_samples(MIN_HIT_S, self.sample_rate) };
+            }
         }
     }
 

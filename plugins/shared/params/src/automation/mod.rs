@@ -1,13 +1,16 @@
 //! A parameter's course in time, as people type it and spreadsheets save it. See `docs/formats.md`.
 //!
 //! `rows` splits a file into cells, `columns` finds which of them hold the times and the values, and
-//! `header` reads the names and units above them.
+//! `header` reads the names and units above them. `times` reads a list of times with no values.
 
 mod columns;
 mod header;
 mod rows;
 mod tidy;
 mod time;
+mod times;
+
+pub use times::{parse_times, read_times};
 
 use crate::decimal_marks::{DecimalMark, SeenMarks};
 use crate::manifest::excerpt;
@@ -32,6 +35,8 @@ pub enum AutomationError {
     Point(String, PointError),
     #[error("it has no points")]
     Empty,
+    #[error("it has no times; give one on each line, in seconds")]
+    NoTimes,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -62,6 +67,8 @@ pub enum PointError {
     ValueUnit { column: String, parameter: String, range: String },
     #[error("several columns could hold the values; name exactly one of them {0:?}")]
     SeveralColumns(String),
+    #[error("it has several times; give each a line of its own")]
+    SeveralTimes,
 }
 
 /// Seconds and values, in order. There is at least one.

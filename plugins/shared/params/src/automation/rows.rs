@@ -23,7 +23,7 @@ impl Delimiter {
     /// In order of precedence, since a comma may also mark decimals, and a space come before a unit.
     const ALL: [Self; 5] = [Self::Semicolon, Self::Tab, Self::Bar, Self::Comma, Self::Space];
 
-    fn character(self) -> char {
+    pub fn character(self) -> char {
         match self {
             Self::Semicolon => ';',
             Self::Tab => '\t',
@@ -35,20 +35,20 @@ impl Delimiter {
 }
 
 /// Splits lines by one delimiter.
-struct Splitter {
+pub struct Splitter {
     delimiter: Delimiter,
     /// One for all lines, since it is costly to set up.
     parser: RefCell<csv_core::Reader>,
 }
 
 impl Splitter {
-    fn new(delimiter: Delimiter) -> Self {
+    pub fn new(delimiter: Delimiter) -> Self {
         let parser = csv_core::ReaderBuilder::new().delimiter(delimiter.character() as u8).build();
         Self { delimiter, parser: parser.into() }
     }
 
     /// The cells, trimmed, up to the last that is not empty.
-    fn split(&self, line: &str) -> Vec<String> {
+    pub fn split(&self, line: &str) -> Vec<String> {
         let cells = if line.contains('"') {
             self.split_quoted(line)
         } else {

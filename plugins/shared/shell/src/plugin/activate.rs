@@ -40,6 +40,7 @@ impl<P: Product> Shell<P> {
         // The knobs include the host's modulation, but not what the plugin's own routes add.
         let knobs = self.host_params.modulated_values();
         product.configure(&knobs);
+        product.replace_drum(self.host_params.drum.get());
         // Opens the bus and the sockets that the settings ask for, before the first block needs them.
         self.service.update();
 

@@ -34,6 +34,10 @@ impl<P: Product> Shell<P> {
             modulator.report(&self.host_params.link);
         }
 
+        if changes.contains(Changes::DRUM) {
+            self.host_params.drum.deliver(|drum| active.product.replace_drum(drum));
+        }
+
         if changes.contains(Changes::LINKS) {
             if active.is_offline {
                 // A bounce must not depend on how soon another thread gets to the update.

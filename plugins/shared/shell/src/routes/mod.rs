@@ -62,7 +62,7 @@ pub(crate) struct Modulator {
 
 impl Modulator {
     pub fn new(routes: &Routes, remote_stride: u32, config: &BufferConfig, widths: Widths) -> Self {
-        let last_target = routes.targets.last().copied().unwrap_or(0);
+        let last_target = routes.targets.iter().max().copied().unwrap_or(0);
         Self {
             lanes: routes.list.iter().map(|_| Lane::new()).collect(),
             sources: Sources::new(config, widths),

@@ -158,6 +158,11 @@ impl Edits {
                 let old = replace(&mut self.memory.lock().other_side, text);
                 Setting::OtherSide(old)
             }
+            Setting::Drum(examples) => {
+                let old = self.host.drum();
+                self.host.set_drum(&examples);
+                Setting::Drum(old.examples().to_vec())
+            }
         };
         if before == after {
             return None;

@@ -10,13 +10,14 @@ mod footer;
 pub(crate) use drag::FINE_SCALE;
 pub(crate) use edits::{Draft, Edits, TypedValue};
 
-use crate::undo::Change;
+use crate::undo::{Change, Setting};
 use crate::{Host, modulation};
 use crossflux_features::Routes;
 use crossflux_link::Link;
 use crossflux_params::{Manifest, Spec};
 use edits::PendingEdit;
 use egui::{Color32, Response, WidgetInfo};
+use shared_dsp::effects::gate::drum::{Drum, Example};
 use std::sync::Arc;
 
 /// Reads and edits parameters during one frame. Every edit is one begin, set, end gesture.
@@ -93,6 +94,17 @@ impl<'a> Controls<'a> {
     /// The plugin's bus, sockets and texts.
     pub fn link(&self) -> Arc<Link> {
         self.edits.host.link().clone()
+    }
+
+    /// What the plugin has learnt of a drum.
+    pub fn drum(&self) -> Drum {
+        self.host().drum()
+    }
+
+    /// Has the plugin learn its drum from these examples alone, as part of the open step of the
+    /// undo history. With none, it forgets its drum.
+    pub fn set_drum(&mut self, examples: &[Example]) {
+        self.change(Setting::Drum(examples.to_vec()));
     }
 
     pub(crate) fn host(&self) -> &dyn Host {

@@ -127,7 +127,7 @@ impl<V: View> Editor<V> {
         pause_button(ui, pause_corner, &mut self.paused, controls);
         self.meters.show(ui, layout.meters, controls);
         for (groups, &row_rect) in rows.iter().zip(&layout.rows) {
-            group::row(ui, row_rect, controls, groups);
+            group::row(ui, row_rect, controls, groups, &mut self.view);
         }
         if let Some(panel_rect) = layout.modulation {
             self.modulation.show(ui, panel_rect, controls);

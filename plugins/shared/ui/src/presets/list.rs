@@ -1,10 +1,10 @@
 //! The list of presets, which has a search field once it is long.
 
-use super::{Dialog, Presets, load};
+use super::{Dialog, Presets};
 use crate::Controls;
 use crate::theme::{DIM, WARNING};
 use crate::widgets::Button;
-use crossflux_params::{Entry, Preset};
+use crossflux_params::Entry;
 use egui::{Label, Popup, PopupCloseBehavior, Response, RichText, ScrollArea, Ui};
 use egui::{UiBuilder, vec2};
 
@@ -41,7 +41,7 @@ impl Presets {
         let query = &self.search.text;
         let shows_default = matches("Default", query);
         if shows_default && ui.selectable_label(current.is_empty(), "Default").clicked() {
-            load(None, controls);
+            self.load(None, controls);
             ui.close();
         }
         let entries = self.library.entries().iter();
@@ -49,11 +49,11 @@ impl Presets {
         // The factory presets, which have no file, form one section, and the user's form another.
         for section in found.chunk_by(|a, b| a.file.is_some() == b.file.is_some()) {
             ui.separator();
-            for Entry { preset, file } in section {
-                if file.is_none() {
-                    name_row(ui, preset, current, controls);
-                } else if user_row(ui, preset, current, controls) {
-                    self.managing = Some(Dialog::rename(&preset.name));
+            for entry in section {
+                if entry.file.is_none() {
+                    self.name_row(ui, entry, current, controls);
+                } else if self.user_row(ui, entry, current, controls) {
+                    self.managing = Some(Dialog::rename(&entry.preset.name));
                     ui.close();
                 }
             }
@@ -65,35 +65,43 @@ impl Presets {
             ui.add(Label::new(RichText::new(problem).color(WARNING)).wrap());
         }
     }
+
+    /// A preset's name, which loads it.
+    fn name_row(&self, ui: &mut Ui, entry: &Entry, current: &str, controls: &mut Controls<'_>) {
+        let preset = &entry.preset;
+        let response = ui.selectable_label(preset.name == current, &preset.name);
+        controls.hint(&response, &preset.about);
+        if response.clicked() {
+            self.load(Some(entry), controls);
+            ui.close();
+        }
+    }
+
+    /// A name, with a button for renaming or deleting. Returns whether that was clicked.
+    fn user_row(
+        &self,
+        ui: &mut Ui,
+        entry: &Entry,
+        current: &str,
+        controls: &mut Controls<'_>,
+    ) -> bool {
+        let preset = &entry.preset;
+        let (_, row) = ui.allocate_space(vec2(ui.available_width(), ui.spacing().interact_size.y));
+        let row = row.with_max_x(row.right() - SCROLL_BAR_WIDTH);
+        let (name_rect, button_rect) = row.split_left_right_at_x(row.right() - BUTTON_WIDTH);
+        let name_rect = name_rect.with_max_x(name_rect.right() - 4.0);
+        let mut name_ui = ui.new_child(UiBuilder::new().id_salt(&preset.name).max_rect(name_rect));
+        self.name_row(&mut name_ui, entry, current, controls);
+
+        let button_name = format!("Rename or delete {}", preset.name);
+        let response = Button::new(&button_name).label("…").colour(DIM).show(ui, button_rect);
+        controls.hint(&response, &format!("Renames or deletes \"{}\".", preset.name));
+        response.clicked()
+    }
 }
 
 /// Whether `name` holds every word of `query`, in any order and letter case.
 fn matches(name: &str, query: &str) -> bool {
     let name = name.to_lowercase();
     query.to_lowercase().split_whitespace().all(|word| name.contains(word))
-}
-
-/// A preset's name, which loads it.
-fn name_row(ui: &mut Ui, preset: &Preset, current: &str, controls: &mut Controls<'_>) {
-    let response = ui.selectable_label(preset.name == current, &preset.name);
-    controls.hint(&response, &preset.about);
-    if response.clicked() {
-        load(Some(preset), controls);
-        ui.close();
-    }
-}
-
-/// A name, with a button for renaming or deleting. Returns whether that was clicked.
-fn user_row(ui: &mut Ui, preset: &Preset, current: &str, controls: &mut Controls<'_>) -> bool {
-    let (_, row) = ui.allocate_space(vec2(ui.available_width(), ui.spacing().interact_size.y));
-    let row = row.with_max_x(row.right() - SCROLL_BAR_WIDTH);
-    let (name_rect, button_rect) = row.split_left_right_at_x(row.right() - BUTTON_WIDTH);
-    let name_rect = name_rect.with_max_x(name_rect.right() - 4.0);
-    let mut name_ui = ui.new_child(UiBuilder::new().id_salt(&preset.name).max_rect(name_rect));
-    name_row(&mut name_ui, preset, current, controls);
-
-    let button_name = format!("Rename or delete {}", preset.name);
-    let response = Button::new(&button_name).label("…").colour(DIM).show(ui, button_rect);
-    controls.hint(&response, &format!("Renames or deletes \"{}\".", preset.name));
-    response.clicked()
 }

@@ -6,7 +6,7 @@ use super::{NameField, Presets, dialog, loading};
 use crate::Controls;
 use crate::theme::WARNING;
 use crate::undo::Setting;
-use crossflux_params::{Manifest, Preset};
+use crossflux_params::{FullPreset, Manifest};
 use egui::{Align, Key, Layout, Response, RichText, Ui};
 
 pub(super) enum Dialog {
@@ -119,10 +119,11 @@ fn rename_in(setting: &mut Setting, old: &str, new: &str, manifest: &Manifest) {
     match setting {
         Setting::PresetName(name) if name == old => new.clone_into(name),
         Setting::OtherSide(Some(text)) => {
-            if let Ok(side) = Preset::parse(text, manifest)
-                && side.name == old
+            if let Ok(mut side) = FullPreset::parse(text, manifest)
+                && side.preset.name == old
             {
-                *text = Preset { name: new.to_owned(), ..side }.to_text(manifest);
+                new.clone_into(&mut side.preset.name);
+                *text = side.to_text(manifest);
             }
         }
         _ => {}

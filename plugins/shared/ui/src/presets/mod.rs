@@ -8,7 +8,7 @@ mod save;
 use crate::Controls;
 use crate::undo::Setting;
 use crate::widgets::{Button, Icon};
-use crossflux_params::{Library, Preset};
+use crossflux_params::{Entry, FullPreset, Library, Preset};
 use egui::{Popup, PopupCloseBehavior, Rect, Response, Ui};
 use manage::Dialog;
 use name_field::NameField;
@@ -74,43 +74,49 @@ impl Presets {
         let response = Button::new(name).label("").icon(icon).show(ui, rect);
         controls.hint(&response, &format!("Loads the {}.", name.to_lowercase()));
         if response.clicked() && !self.library.entries().is_empty() {
-            load(self.neighbour(current, arrow), controls);
+            self.load(self.neighbour(current, arrow), controls);
         }
     }
 
     /// The preset before or after `current`. The default settings, given as `None`, lie between
     /// the last preset and the first.
-    fn neighbour(&self, current: &str, arrow: Arrow) -> Option<&Preset> {
+    fn neighbour(&self, current: &str, arrow: Arrow) -> Option<&Entry> {
         let entries = self.library.entries();
         let place = entries.iter().position(|entry| entry.preset.name == current);
-        let entry = match (arrow, place) {
+        match (arrow, place) {
             (Arrow::Next, None) => entries.first(),
             (Arrow::Next, Some(place)) => entries.get(place + 1),
             (Arrow::Previous, None) => entries.last(),
             (Arrow::Previous, Some(place)) => entries[..place].last(),
-        };
-        entry.map(|entry| &entry.preset)
+        }
     }
 
     /// The preset's name, with a star if the settings differ from those that it stores.
     fn title(&self, name: &str, controls: &Controls<'_>) -> String {
         let defaults = controls.manifest.defaults();
-        let stored = self.library.named(name).map_or(&defaults, |entry| &entry.preset.values);
-        let is_changed = controls.manifest.specs.iter().enumerate().any(|(index, spec)| {
+        let entry = self.library.named(name);
+        let stored = entry.map_or(&defaults, |entry| &entry.preset.values);
+        let stored_drum = entry.map(|entry| self.library.drum(entry)).unwrap_or_default();
+        let has_other_values = controls.manifest.specs.iter().enumerate().any(|(index, spec)| {
             spec.is_in_presets() && !spec.same(stored[index], controls.values()[index])
         });
+        let is_changed = has_other_values || controls.drum().examples() != stored_drum;
         let name = if name.is_empty() { "Default" } else { name };
         let star = if is_changed { " *" } else { "" };
         format!("{name}{star}")
     }
-}
 
-/// Loads a preset as one step of the undo history; `None` stands for the default settings.
-fn load(preset: Option<&Preset>, controls: &mut Controls<'_>) {
-    let defaults =
-        Preset { name: String::new(), about: String::new(), values: controls.manifest.defaults() };
-    let preset = preset.unwrap_or(&defaults);
-    controls.as_one_step(&loading(&preset.name), |controls| apply(preset, controls));
+    /// Loads a preset as one step of the undo history; `None` stands for the default settings.
+    fn load(&self, entry: Option<&Entry>, controls: &mut Controls<'_>) {
+        let full = match entry {
+            Some(entry) => self.library.full(entry),
+            None => {
+                let values = controls.manifest.defaults();
+                Preset { name: String::new(), about: String::new(), values }.into()
+            }
+        };
+        controls.as_one_step(&loading(&full.preset.name), |controls| apply(&full, controls));
+    }
 }
 
 /// The name of the step that loads a preset.
@@ -122,8 +128,10 @@ fn loading(name: &str) -> String {
     }
 }
 
-/// Sets a preset's values and its name, as part of the open step.
-pub(crate) fn apply(preset: &Preset, controls: &mut Controls<'_>) {
+/// Sets a preset's values, its drum and its name, as part of the open step.
+pub(crate) fn apply(full: &FullPreset, controls: &mut Controls<'_>) {
+    let FullPreset { preset, drum } = full;
+    controls.set_drum(drum);
     controls.set_all(&preset.values);
     controls.change(Setting::PresetName(preset.name.clone()));
 }

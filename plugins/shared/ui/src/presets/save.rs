@@ -52,7 +52,15 @@ impl Presets {
         ui.horizontal(|ui| {
             let label = if replaces { "Replace" } else { "Save preset" };
             if ui.button(label).clicked() || entered {
-                match self.library.save(controls.manifest, name, controls.values(), replaces) {
+                let drum = controls.drum();
+                let values = controls.values();
+                match self.library.save_with_drum(
+                    controls.manifest,
+                    name,
+                    values,
+                    drum.examples(),
+                    replaces,
+                ) {
                     Ok(()) => {
                         // Saving is not a step of the history, since Undo cannot take a file back.
                         controls.restore(Setting::PresetName(name.to_owned()));

@@ -4,6 +4,7 @@
 //! has done to other parameters since.
 
 use crossflux_params::Spec;
+use shared_dsp::effects::gate::drum::Example;
 
 /// One thing that is stored with the project, and a value of it.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +23,8 @@ pub(crate) enum Setting {
     OnB(bool),
     /// The side that does not play, as a preset's text.
     OtherSide(Option<String>),
+    /// The examples of the learnt drum.
+    Drum(Vec<Example>),
 }
 
 impl Setting {

@@ -1,4 +1,4 @@
-//! Turns flux into the gate's openness, from 0 to 1.
+//! Turns flux into the gate's decision to open, from 0 to 1.
 //!
 //! The paper's section 7 smooths the flux Φ and passes it through a sigmoid with threshold β and
 //! sharpness G (eq. 7):
@@ -7,16 +7,13 @@
 //! decision = (tanh((Φ − β) · G) + 1) / 2
 //! ```
 //!
-//! This module adds hysteresis before the sigmoid, and hold, attack and release after it. The three
-//! steps `smooth`, `decide` and `follow` run in that order, in place on one buffer.
+//! This module adds hysteresis before the sigmoid. The two steps `smooth` and `decide` run in that
+//! order, in place on one buffer.
 
-use super::settings::{GateSettings, MAX_HOLD_S};
+use super::GateSettings;
 use crate::CHUNK;
-use crate::primitives::{NEGLIGIBLE, PeakHold, Ramp, blend, larger, peak, pole, smaller};
+use crate::primitives::{NEGLIGIBLE, Ramp, larger, peak, pole, smaller};
 
-/// The openness aims this far below its target. A release then reaches zero, where it would
-/// otherwise approach it for ever and end in denormal numbers.
-const UNDERSHOOT: f64 = 1e-9;
 /// A hysteresis of 1 would divide by zero, and keep the gate open for good.
 const MAX_HYSTERESIS: f32 = 0.99;
 
@@ -38,16 +35,13 @@ fn clamp_to_unit(x: f32) -> f32 {
     smaller(larger(x, 0.0), 1.0)
 }
 
-pub(super) struct Envelope {
+pub(super) struct Decider {
     sample_rate: f32,
     smoothing_pole: f32,
     /// The ratio by which `lagging_flux` may stay above the flux. It is 1 with no hysteresis.
     hysteresis_ratio: f32,
     threshold: f32,
     sharpness: f32,
-    attack_pole: f64,
-    release_pole: f64,
-    hold: PeakHold,
     smoothed_flux: f32,
     /// The sigmoid's input. It rises with the flux at once, but falls only once the flux is lower
     /// by `hysteresis_ratio`. That gives hysteresis with no jump between two thresholds.
@@ -55,13 +49,11 @@ pub(super) struct Envelope {
     /// New settings would make the sigmoid's output jump. This is added to cancel the jump, and
     /// then fades to zero.
     jump_correction: Ramp,
-    /// It is `f64` because a release of seconds moves it by less than an `f32` resolves.
-    openness: f64,
     /// The largest smoothed flux since it was last taken.
     flux_peak: f32,
 }
 
-impl Envelope {
+impl Decider {
     /// It must be given settings and then reset before it is used.
     pub fn new(sample_rate: f32) -> Self {
         Self {
@@ -70,13 +62,9 @@ impl Envelope {
             hysteresis_ratio: 1.0,
             threshold: 0.0,
             sharpness: 0.0,
-            attack_pole: 0.0,
-            release_pole: 0.0,
-            hold: PeakHold::new(sample_rate, MAX_HOLD_S),
             smoothed_flux: 0.0,
             lagging_flux: 0.0,
             jump_correction: Ramp::new(sample_rate),
-            openness: 0.0,
             flux_peak: 0.0,
         }
     }
@@ -91,18 +79,13 @@ impl Envelope {
         self.jump_correction.displace(decision_before - decision_after);
 
         self.smoothing_pole = pole(settings.smoothing_s, self.sample_rate) as f32;
-        self.attack_pole = pole(settings.attack_s, self.sample_rate);
-        self.release_pole = pole(settings.release_s, self.sample_rate);
-        self.hold.set_hold(settings.hold_s);
     }
 
     pub fn reset(&mut self) {
         self.smoothed_flux = 0.0;
         self.lagging_flux = 0.0;
-        self.openness = 0.0;
         self.jump_correction.settle();
         self.flux_peak = 0.0;
-        self.hold.reset();
     }
 
     /// The largest smoothed flux since the last call.
@@ -125,8 +108,8 @@ impl Envelope {
         self.flux_peak = larger(self.flux_peak, peak(flux));
     }
 
-    /// Step two: turns smoothed flux into a decision from 0 to 1, by hysteresis, the sigmoid and
-    /// hold. Unless the envelope has been reset since it was last set, `signal` must fit in a chunk.
+    /// Step two: turns smoothed flux into a decision from 0 to 1, by hysteresis and the
+    /// sigmoid. Unless the decider has been reset since it was last set, `signal` must fit in a chunk.
     #[inline(always)]
     pub fn decide(&mut self, signal: &mut [f32]) {
         if self.hysteresis_ratio > 1.0 {
@@ -151,28 +134,6 @@ impl Envelope {
                 *decision = clamp_to_unit(*decision + correction);
             }
         }
-        self.hold.process(signal);
-    }
-
-    /// Step three: turns decisions into openness, by a one-pole filter that rises with the attack
-    /// time and falls with the release time.
-    #[inline(always)]
-    pub fn follow(&mut self, signal: &mut [f32]) {
-        let mut openness = self.openness;
-        let target = |decision: f32| f64::from(decision) - UNDERSHOOT;
-        // The direction rarely changes. An inner loop for each run in one direction keeps the
-        // choice of pole out of the feedback path.
-        let mut values = signal.iter_mut().peekable();
-        while let Some(first) = values.peek() {
-            let is_rising = target(**first) > openness;
-            let pole = if is_rising { self.attack_pole } else { self.release_pole };
-            while let Some(value) = values.next_if(|next| (target(**next) > openness) == is_rising)
-            {
-                openness = blend(openness, target(*value), pole);
-                *value = larger(openness as f32, 0.0);
-            }
-        }
-        self.openness = openness;
     }
 }
 
@@ -193,13 +154,13 @@ mod tests {
 
     #[test]
     fn hysteresis_lowers_the_closing_point_only() {
-        let mut envelope = Envelope::new(1000.0);
-        envelope.set(&GateSettings { hysteresis: 0.5, hold_s: 0.0, ..GateSettings::default() });
-        envelope.reset();
+        let mut decider = Decider::new(1000.0);
+        decider.set(&GateSettings { hysteresis: 0.5, ..GateSettings::default() });
+        decider.reset();
         let up_and_down = (0..1000).chain((0..1000).rev());
         let flux: Vec<f32> = up_and_down.map(|step| step as f32 / 1e3).collect();
         let mut decisions = flux.clone();
-        envelope.decide(&mut decisions);
+        decider.decide(&mut decisions);
 
         let is_open = |&decision: &f32| decision > 0.5;
         let opens_at = flux[decisions.iter().position(is_open).unwrap()];

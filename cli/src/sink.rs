@@ -1,4 +1,4 @@
-//! Where the analysis writes text or a picture: a file, or standard output.
+//! Where a command writes text or a picture: a file, or standard output.
 
 use crate::audio_reader::{has_audio_extension, holds_audio};
 use crate::output_file::OutputFile;
