@@ -15,7 +15,7 @@ use std::process::Command;
 const FLAGS: &str = "--cfg fuzzing -Cdebug-assertions -Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-level=4 \
     -Cllvm-args=-sanitizer-coverage-inline-8bit-counters -Cllvm-args=-sanitizer-coverage-pc-table \
     -Cllvm-args=-sanitizer-coverage-trace-compares";
-const PARSERS: [&str; 6] = ["values", "preset", "automation", "osc", "bus", "audio"];
+const PARSERS: [&str; 7] = ["values", "preset", "automation", "times", "osc", "bus", "audio"];
 
 /// The folder of the tests' small files, from the workspace's root.
 const FIXTURES: &str = "tests/bundles/tests/fixtures";

@@ -15,6 +15,7 @@ use crossflux_testkit::player::{MAX_BLOCK, Player};
 use crossflux_testkit::random::{random_events, random_values};
 use crossflux_testkit::window::HostWindow;
 use fastrand::Rng;
+use shared_dsp::effects::gate::drum::{Example, Fingerprint, MAX_EXAMPLES};
 
 /// The common rates are listed more than once, so that they are drawn more often.
 const RATES: [f64; 9] =
@@ -119,6 +120,19 @@ fn soak_audio(bundle: &Bundle, seconds: f64, seed: u64) -> Result<Option<f64>> {
     Ok(growth_since(early_heap))
 }
 
+/// Any number of examples, at any levels. They may lie close together, and contradict each other.
+fn random_drum(rng: &mut Rng) -> Vec<Example> {
+    let lowest = rng.u8(..);
+    let highest = rng.u8(lowest..);
+    let mut examples = Vec::new();
+    for _ in 0..rng.usize(1..=MAX_EXAMPLES) {
+        let fingerprint =
+            Fingerprint::from_bytes(&std::array::from_fn(|_| rng.u8(lowest..=highest)));
+        examples.push(Example { fingerprint, is_drum: rng.bool(), is_corrected: rng.bool() });
+    }
+    examples
+}
+
 /// Gives the plugin a known state, rate and width, so that two measures of its heap compare.
 fn restore(mut player: Player, state: &[u8]) -> Result<Player> {
     player.plugin.load(state)?;
@@ -147,7 +161,11 @@ impl<'a> RandomHost<'a> {
         let mut states = Vec::new();
         for _ in 0..RANDOM_STATES {
             let values = random_values(bundle, &mut rng);
-            states.push(Player::with_values(bundle, 1, &values)?.plugin.save()?);
+            let mut player = Player::with_values(bundle, 1, &values)?;
+            if bundle.manifest.learns_drum() && rng.bool() {
+                player.plugin.set_drum(&random_drum(&mut rng))?;
+            }
+            states.push(player.plugin.save()?);
         }
         Ok(Self { bundle, rng, recordings, states })
     }

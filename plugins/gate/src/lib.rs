@@ -53,6 +53,9 @@ impl Product for GatePlugin {
         include_str!("../presets/softer-pick.txt"),
         include_str!("../presets/sidechain-chop.txt"),
         include_str!("../presets/sidechain-duck.txt"),
+        include_str!("../presets/kick-microphone.txt"),
+        include_str!("../presets/snare-microphone.txt"),
+        include_str!("../presets/tom-microphone.txt"),
     ];
     const REMOTE_PAGES: &'static [RemotePage] = remote::PAGES;
     const MAX_LATENCY_S: f32 = MAX_LOOKAHEAD_S;

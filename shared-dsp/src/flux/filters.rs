@@ -55,16 +55,12 @@ impl BandFilters {
         inputs: [&[f32]; N],
         mut each: impl FnMut(usize, [f32x8<S>; N]),
     ) {
-        let tuning = ExpandedTuning {
-            keep: load(simd, &self.lanes.keep),
-            cross: load(simd, &self.lanes.cross),
-            leak: load(simd, &self.lanes.leak),
-        };
+        let tuning = self.lanes.load(simd);
         // The loop works on local copies of the states, which stay in registers.
         let zero = f32x8::splat(simd, 0.0);
         let mut locals = [Integrators { band: zero, low: zero }; N];
         for (local, state) in locals.iter_mut().zip(states.iter()) {
-            *local = Integrators { band: load(simd, &state.band), low: load(simd, &state.low) };
+            *local = state.load(simd);
         }
         let mut outputs = [zero; N];
         for i in 0..inputs[0].len() {
@@ -74,7 +70,7 @@ impl BandFilters {
             each(i, outputs);
         }
         for (state, local) in states.iter_mut().zip(locals) {
-            *state = FilterState { band: local.band.to_array(), low: local.low.to_array() };
+            state.store(local);
         }
     }
 

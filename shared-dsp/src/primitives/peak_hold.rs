@@ -105,10 +105,13 @@ impl PeakHold {
     /// Adds the finished cell to the candidates, and plans the fall over the next cell.
     #[inline(always)]
     fn close_cell(&mut self) {
-        while self.candidates.back().is_some_and(|newest| newest.peak <= self.cell_peak) {
-            self.candidates.pop_back();
+        // With no candidates the maximum is 0, so a silent cell need not be one.
+        if self.cell_peak > 0.0 {
+            while self.candidates.back().is_some_and(|newest| newest.peak <= self.cell_peak) {
+                self.candidates.pop_back();
+            }
+            self.candidates.push_back(Candidate { cell: self.cell, peak: self.cell_peak });
         }
-        self.candidates.push_back(Candidate { cell: self.cell, peak: self.cell_peak });
         self.cell += 1;
         while self.candidates.front().is_some_and(|oldest| self.cell - oldest.cell > self.span) {
             self.candidates.pop_front();

@@ -28,7 +28,8 @@
 //! y     = band + band'                          leak  = 2·a3
 //! ```
 //!
-//! That `y` is the band-pass with a gain of 2Q at the centre.
+//! That `y` is the band-pass with a gain of 2Q at the centre, and `low + low'` is twice the
+//! low-pass.
 
 use super::flush;
 use super::vector::load;
@@ -126,19 +127,6 @@ impl<V> SvfTuning<V> {
     }
 }
 
-impl SvfTuning<[f32; 8]> {
-    /// Loads eight tunings into the lanes of a vector.
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> SvfTuning<f32x8<S>> {
-        SvfTuning {
-            damping: load(simd, &self.damping),
-            a1: load(simd, &self.a1),
-            a2: load(simd, &self.a2),
-            a3: load(simd, &self.a3),
-        }
-    }
-}
-
 /// The coefficients of the expanded form.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ExpandedTuning<T = f32> {
@@ -150,6 +138,27 @@ pub(crate) struct ExpandedTuning<T = f32> {
 impl ExpandedTuning {
     pub fn new(tuning: SvfTuning) -> Self {
         Self { keep: 2.0 * tuning.a1 - 1.0, cross: 2.0 * tuning.a2, leak: 2.0 * tuning.a3 }
+    }
+}
+
+impl ExpandedTuning<[f32; 8]> {
+    /// One tuning for each of eight lanes.
+    pub fn of_lanes(tunings: [SvfTuning; 8]) -> Self {
+        let lanes = tunings.map(ExpandedTuning::new);
+        Self {
+            keep: lanes.map(|lane| lane.keep),
+            cross: lanes.map(|lane| lane.cross),
+            leak: lanes.map(|lane| lane.leak),
+        }
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> ExpandedTuning<f32x8<S>> {
+        ExpandedTuning {
+            keep: load(simd, &self.keep),
+            cross: load(simd, &self.cross),
+            leak: load(simd, &self.leak),
+        }
     }
 }
 
@@ -203,6 +212,14 @@ impl<T: Signal> Integrators<T> {
         self.band = (keep * band).plus_product(cross, drive);
         self.low = low.plus_product(cross, band).plus_product(leak, drive);
         band + self.band
+    }
+
+    /// Filters one sample in the expanded form, and returns twice the low-pass.
+    #[inline(always)]
+    pub fn expanded_low_pass(&mut self, tuning: ExpandedTuning<T>, x: T) -> T {
+        let low = self.low;
+        self.expanded_band_pass(tuning, x);
+        low + self.low
     }
 }
 

@@ -37,9 +37,8 @@ pub enum Piece {
 /// What one piece plays.
 struct Part {
     piece: Piece,
-    /// The places in `hits.flac` of its hard and its soft hit.
-    hard: usize,
-    soft: usize,
+    /// The place of its hit in `hits.flac`.
+    place: usize,
     /// Two bars of sixteenths: `X` is a hard hit, and `o` a soft one.
     pattern: &'static str,
     /// The peak of its hard hits in the other pieces' microphones, against that of their own.
@@ -49,34 +48,30 @@ struct Part {
 const PARTS: [Part; 4] = [
     Part {
         piece: Piece::Kick,
-        hard: 0,
-        soft: 0,
+        place: 0,
         pattern: "X.......X.o.....X.......X.......",
         spill_db: -13.0,
     },
     Part {
         piece: Piece::Snare,
-        hard: 1,
-        soft: 5,
+        place: 5,
         pattern: "....X..o....X.......X..o....X...",
         spill_db: -12.0,
     },
     Part {
         piece: Piece::Tom,
-        hard: 10,
-        soft: 10,
+        place: 10,
         pattern: "..............X..............oX.",
         spill_db: -15.0,
     },
     Part {
         piece: Piece::HiHat,
-        hard: 3,
-        soft: 9,
+        place: 3,
         pattern: "X.X.o.X.X.X.o.o.X.X.o.X.X.X.o...",
         spill_db: -9.0,
     },
 ];
-/// A soft hit is this far below a hard one, which is less than the loudest spill.
+/// A soft hit is this far below a hard one, and so quieter than the loudest spill.
 const SOFT_DB: f64 = -16.0;
 
 /// What a close microphone hears, in mono at [`RATE`].
@@ -109,13 +104,13 @@ impl Microphone {
         let mut rng = Rng::with_seed(1);
         let steps = ((TAKE_S - 2.0 * SPACING_S) / STEP_S) as usize;
         for part in &PARTS {
+            let hit = &hits[at(SPACING_S * part.place as f64)..][..at(SPACING_S)];
             for (step, stroke) in part.pattern.chars().cycle().take(steps).enumerate() {
-                let (place, stroke_db) = match stroke {
-                    'X' => (part.hard, 0.0),
-                    'o' => (part.soft, SOFT_DB),
+                let stroke_db = match stroke {
+                    'X' => 0.0,
+                    'o' => SOFT_DB,
                     _ => continue,
                 };
-                let hit = &hits[at(SPACING_S * place as f64)..][..at(SPACING_S)];
                 // No two hits of a player have the same time, strength and pitch.
                 let time_s = 0.3 + STEP_S * step as f64 + 0.016 * rng.f64();
                 let hit_db = stroke_db - 4.0 * rng.f64();

@@ -3,9 +3,11 @@
 use crate::audio::{self, Frame};
 use crate::options::Options;
 use crate::sandbox::{Sandbox, output};
-use crate::tracks::Track;
+use crate::tracks::{GENERATED_SNARE, Track};
 use anyhow::{Context, Result};
-use std::path::{Path, PathBuf};
+use crossflux_testkit::audio::recording_path;
+use crossflux_testkit::kit::{Microphone, Piece};
+use std::path::PathBuf;
 use std::process::Command;
 
 /// `option` before each of the values, as in `--set A --set B`.
@@ -28,13 +30,17 @@ impl Cli<'_> {
     /// The file that the track plays, which is made on first use.
     pub fn clip(&self, track: Track) -> Result<PathBuf> {
         let clip = self.sandbox.path(&format!("{}.wav", track.name));
-        if !clip.exists() {
-            let assets = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../assets");
-            let recording = assets.join(format!("{}.flac", track.recording));
-            // The Analyzer passes sound bit for bit, so this only decodes the file.
-            output(self.command().args(["render", "analyzer"]).arg(recording).arg(&clip))?;
-            audio::write_clip(&audio::read(&clip)?, &clip)?;
+        if clip.exists() {
+            return Ok(clip);
         }
+        if track.recording == GENERATED_SNARE {
+            Microphone::on(Piece::Snare)?.write(&clip, audio::CLIP_S.into())?;
+        } else {
+            // The Analyzer passes sound bit for bit, so this only decodes the file.
+            let recording = recording_path(track.recording);
+            output(self.command().args(["render", "analyzer"]).arg(recording).arg(&clip))?;
+        }
+        audio::write_clip(&audio::read(&clip)?, &clip)?;
         Ok(clip)
     }
 

@@ -1,10 +1,11 @@
-//! Checks the parsers of text: typed values, presets and automation.
+//! Checks the parsers of text: typed values, presets, automation and lists of times.
 //!
 //! Whatever the text, a parser must give either legal values or a short message. The fuzzer
 //! checks this on input of its own making, and the test below on damaged copies of good files.
 
 use crossflux_params::{
-    Automation, Choice, Duty, Manifest, Number, Preset, Switch, Unit, parameters,
+    Automation, Choice, Duty, FullPreset, Manifest, Number, Purpose, Switch, Unit, parameters,
+    parse_times,
 };
 use std::fmt::Display;
 use std::sync::LazyLock;
@@ -18,10 +19,11 @@ parameters! {
         _note: Number = number("note", "Note", 36.0, 0.0..=127.0, Unit::None).whole().help(""),
         _sync: Choice<u8> = choice("sync", "Sync", &[(0, "free", "Free"), (1, "1_8", "1/8")]).help(""),
         _on: Switch = switch("on", "On", false).help(""),
+        _match: Number = number("match", "Match", 50.0, 0.0..=100.0, Unit::Percent).purpose(Purpose::DrumMatch).help(""),
     }
 }
 
-/// A made-up plugin that has one parameter of each kind.
+/// A made-up plugin that has one parameter of each kind, and learns a drum.
 static MANIFEST: LazyLock<Manifest> = LazyLock::new(|| {
     let mut specs = Vec::new();
     Sample::declare(&mut specs);
@@ -51,6 +53,7 @@ pub fn check(parser: &str, text: &str) {
         "values" => check_values(text),
         "preset" => check_preset(text),
         "automation" => check_automation(text),
+        "times" => check_times(text),
         other => panic!("there is no parser named {other}"),
     }
 }
@@ -68,12 +71,19 @@ fn check_values(text: &str) {
 
 /// A preset's values are legal, and it is the same once it has been saved and read again.
 fn check_preset(text: &str) {
-    let Some(preset) = accepted(Preset::parse(text, &MANIFEST)) else { return };
-    for (spec, &value) in MANIFEST.specs.iter().zip(&preset.values) {
+    let Some(full) = accepted(FullPreset::parse(text, &MANIFEST)) else { return };
+    for (spec, &value) in MANIFEST.specs.iter().zip(&full.preset.values) {
         assert_eq!(value, spec.constrain(value));
     }
-    let saved = preset.to_text(&MANIFEST);
-    assert_eq!(Preset::parse(&saved, &MANIFEST).unwrap(), preset);
+    let saved = full.to_text(&MANIFEST);
+    assert_eq!(FullPreset::parse(&saved, &MANIFEST).unwrap(), full);
+}
+
+/// There is at least one time, and none lies before the start.
+fn check_times(text: &str) {
+    let Some(times) = accepted(parse_times(text)) else { return };
+    assert!(!times.is_empty());
+    assert!(times.iter().all(|time| time.is_finite() && *time >= 0.0));
 }
 
 /// The points are in order from time 0 or later, and have legal values. This is checked for a
@@ -104,6 +114,7 @@ fn shuffled_pieces_of_good_files_break_no_promise() {
         ("values", include_str!("../seeds/values")),
         ("preset", include_str!("../seeds/preset")),
         ("automation", include_str!("../seeds/automation")),
+        ("times", include_str!("../seeds/times")),
     ] {
         let letters: Vec<char> = good.chars().chain(awkward_letters.chars()).collect();
         for _ in 0..5000 {

@@ -8,7 +8,8 @@ use crossflux_shell::testing::open;
 use crossflux_ui::testing::Rig;
 use crossflux_ui::{Extent, Host};
 use egui::{Event, Key};
-use egui_kittest::kittest::NodeT;
+use egui_kittest::kittest::{NodeT, Queryable};
+use shared_dsp::effects::gate::drum::{Example, Fingerprint};
 use shared_dsp::effects::gate::{Detector, Gate, GateSettings};
 use shared_dsp::primitives::db_to_gain;
 
@@ -47,12 +48,31 @@ fn every_parameter_has_a_named_control() {
     assert_eq!(rig.host.one_gesture(p.mode.index), [2.0]);
     found.extend(control_names(&rig));
     let Declaration { manifest, common, .. } = Declaration::<GatePlugin>::new();
+    // So has a learnt drum.
+    let fingerprint = Fingerprint::from_bytes(&[100; _]);
+    rig.host.set_drum(&[Example { fingerprint, is_drum: true, is_corrected: false }]);
+    rig.harness.run_steps(2);
+    found.extend(control_names(&rig));
+    rig.click("Forget drum");
     for spec in &manifest.specs[..=common.bypass.index] {
-        assert!(found.contains(&spec.name), "{}", spec.name);
+        let handle = format!("{} handle", spec.name);
+        assert!(found.contains(&spec.name) || found.contains(&handle), "{}", spec.name);
     }
     rig.click("Detector");
     rig.click("Dissonance");
     assert_eq!(rig.host.one_gesture(p.detector.index), [4.0]);
+}
+
+#[test]
+fn a_drag_in_the_curve_moves_that_band_alone() {
+    let (mut rig, p, _folder) = open::<GatePlugin>();
+    rig.click("More");
+    rig.drag("Bass Length handle", vec2(0.0, -20.0));
+    assert!(*rig.host.one_gesture(p.bass_length.index).last().unwrap() > 200.0);
+    rig.drag("Treble Length handle", vec2(0.0, 60.0));
+    assert!(*rig.host.one_gesture(p.treble_length.index).last().unwrap() < 1e-6);
+    let shown = rig.harness.get_by_label("Treble Length handle").accesskit_node().value();
+    assert_eq!(shown.as_deref(), Some("Off"));
 }
 
 #[test]

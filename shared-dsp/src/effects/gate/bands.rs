@@ -7,10 +7,10 @@
 //! While every band has the same times, the gain is one multiplication and none of this runs. The
 //! two ways are cross-faded.
 
-use super::follower::Follower;
+use super::follower::{Follower, depth};
 use super::gain::ChunkGains;
 use super::{BANDS, GateSettings, SPLITS_HZ};
-use crate::primitives::{BandGain, Ramp, larger, lerp, peak, smaller, to_samples};
+use crate::primitives::{BandGain, Ramp, larger, lerp, peak, to_samples};
 use crate::{CHUNK, InstructionSet};
 use fearless_simd::{dispatch, prelude::*};
 use std::array::from_fn;
@@ -18,13 +18,6 @@ use std::array::from_fn;
 /// The bands' gains are worked out once in this time, and glide in between. That opens them about
 /// half a millisecond later than the plain gain.
 const STEP_S: f32 = 1.0 / 3000.0;
-/// A band that is shorter than this opens only part of the way, and at a length of 0 not at all.
-const LEAST_FULL_LENGTH: f32 = 0.1;
-
-/// How far a band of this length opens, from 0 to 1.
-pub(super) fn depth(length: f32) -> f32 {
-    smaller(length / LEAST_FULL_LENGTH, 1.0)
-}
 
 /// What steers one channel during one chunk.
 pub(super) struct Steering<'a> {
@@ -150,7 +143,7 @@ impl Bands {
             self.step_decision = larger(self.step_decision, peak(&steering.unheld[start..end]));
             self.left_in_step -= end - start;
             if self.left_in_step == 0 {
-                self.end_step(steering, end - 1);
+                self.end_step(simd, steering, end - 1);
             }
             start = end;
         }
@@ -158,7 +151,7 @@ impl Bands {
 
     /// Works out the gains for the next step. `last` is the index of this step's last sample.
     #[inline(always)]
-    fn end_step(&mut self, steering: &Steering<'_>, last: usize) {
+    fn end_step<S: Simd>(&mut self, simd: S, steering: &Steering<'_>, last: usize) {
         let pair = steering.gains.pair(last);
         let mut gains = [0.0; BANDS];
         self.most_open = 0.0;
@@ -173,7 +166,7 @@ impl Bands {
             self.most_open = larger(self.most_open, openness);
             *gain = pair.at(openness);
         }
-        self.filter.glide_to(&gains, self.step_len);
+        self.filter.glide_to(simd, &gains, self.step_len);
         self.step_decision = 0.0;
         self.left_in_step = self.step_len;
     }

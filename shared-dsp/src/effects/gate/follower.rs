@@ -1,13 +1,20 @@
 //! Hold, attack and release: how the gate's openness follows its decision to open.
 
 use super::settings::{GateSettings, MAX_HOLD_S};
-use crate::primitives::{PeakHold, blend, larger, pole};
+use crate::primitives::{PeakHold, blend, larger, pole, smaller};
 
 /// The openness aims this far below its target. A release then reaches zero, where it would
 /// otherwise approach it for ever and end in denormal numbers.
 const UNDERSHOOT: f64 = 1e-9;
 /// The bottom of the Release knob. A shorter release would click.
 const MIN_RELEASE_S: f32 = 0.001;
+/// Below this length a band gets no shorter. It opens less far, and at a length of 0 not at all.
+const LEAST_FULL_LENGTH: f32 = 0.1;
+
+/// How far a band of this length opens, from 0 to 1.
+pub(super) fn depth(length: f32) -> f32 {
+    smaller(length / LEAST_FULL_LENGTH, 1.0)
+}
 
 /// The two steps `hold` and `follow` run in that order, in place on one buffer.
 pub(super) struct Follower {
@@ -39,6 +46,7 @@ impl Follower {
 
     /// As `set`, for a band whose hold and release are `length` times those of the settings.
     pub fn set_for_band(&mut self, settings: &GateSettings, length: f32) {
+        let length = larger(length, LEAST_FULL_LENGTH);
         let hold_s = settings.hold_s * length;
         let release_s = larger(settings.release_s * length, MIN_RELEASE_S);
         self.set(&GateSettings { hold_s, release_s, ..*settings });

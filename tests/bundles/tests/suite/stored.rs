@@ -1,14 +1,14 @@
-//! What users have stored must open in every later build. The fixtures only grow: a new parameter adds
-//! a line to its plugin's list, and its id to the routes' targets.
+//! What users have stored must open in every later build. A fixture never changes. When a plugin gains
+//! parameters, their edition gets a list of its own, beside the earlier ones.
 
 use crate::every_bundle;
 use crate::hosts::vst3::Module;
 use crossflux_cli::host::Plugin;
-use crossflux_params::{Kind, Preset, Range, Spec};
+use crossflux_params::{Kind, Manifest, Preset, Purpose, Range, Spec};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
-fn fixture(plugin: &str, name: &str) -> PathBuf {
+pub fn fixture(plugin: &str, name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/{plugin}-{name}"))
 }
 
@@ -37,20 +37,46 @@ fn contract(spec: &Spec) -> String {
     format!("{} ({}) default {}: {values}", spec.id, spec.name, spec.default)
 }
 
-#[test]
-fn ids_ranges_and_defaults_are_those_on_record() {
-    for bundle in every_bundle() {
-        let mut actual = String::new();
-        for spec in &bundle.manifest.specs {
-            // Routes are all alike, so each after the first is recorded by its Depth alone.
-            let is_later_route = spec.route.is_some_and(|number| number > 1);
-            if !is_later_route || spec.id.ends_with("_depth") {
-                actual.push_str(&contract(spec));
-                actual.push('\n');
-            }
+/// The contracts that a plugin had in one edition: what hosts list first, and the targets that a
+/// route lists first.
+fn contracts_in(edition: u32, specs: &[Spec]) -> String {
+    let is_later = |id: &str| specs.iter().any(|spec| spec.id == id && spec.edition > edition);
+    let mut contracts = String::new();
+    for spec in specs.iter().take_while(|spec| spec.edition <= edition) {
+        let mut spec = spec.clone();
+        if let Kind::Choice(targets) = &mut spec.kind
+            && spec.purpose == Purpose::RouteTarget
+        {
+            while targets.pop_if(|target| is_later(&target.id)).is_some() {}
         }
-        let recorded = std::fs::read_to_string(fixture(&bundle.manifest.id, "parameters.txt"));
-        assert_eq!(recorded.ok(), Some(actual.clone()), "this build has:\n{actual}");
+        // Routes are all alike, so each after the first is recorded by its Depth alone.
+        let is_later_route = spec.route.is_some_and(|number| number > 1);
+        if !is_later_route || spec.id.ends_with("_depth") {
+            contracts.push_str(&contract(&spec));
+            contracts.push('\n');
+        }
+    }
+    contracts
+}
+
+#[test]
+fn ids_ranges_defaults_and_places_are_those_on_record() {
+    for bundle in every_bundle() {
+        let Manifest { id, specs, .. } = &bundle.manifest;
+        let newest = specs.iter().map(|spec| spec.edition).max().unwrap();
+        for edition in 0..=newest {
+            let file = match edition {
+                0 => "parameters.txt".to_owned(),
+                _ => format!("parameters-edition-{edition}.txt"),
+            };
+            let actual = contracts_in(edition, specs);
+            let recorded = std::fs::read_to_string(fixture(id, &file));
+            assert_eq!(
+                recorded.ok(),
+                Some(actual.clone()),
+                "for {file}, this build has:\n{actual}"
+            );
+        }
     }
 }
 

@@ -47,6 +47,12 @@ impl State {
         numbers.chain(fields).cloned().collect()
     }
 
+    /// How many examples of the Gate's learnt drum are the drum, and not spill.
+    pub fn drum_hits(&self) -> usize {
+        let lines = self.0["fields"]["drum"].as_str().unwrap_or_default().lines();
+        lines.filter(|line| line.starts_with("drum")).count()
+    }
+
     /// The id of a list's chosen entry.
     pub fn choice(&self, id: &str) -> &str {
         self.0["fields"][format!("choice.{id}")].as_str().unwrap_or("nothing")

@@ -4,6 +4,7 @@
 //! control moves, the step's screenshot among the results shows where it has gone.
 
 mod bus;
+mod drum;
 mod editors;
 mod gate;
 mod tour;
@@ -20,8 +21,9 @@ pub struct Step {
     run: fn(&mut Studio) -> Result<Option<Export>>,
 }
 
-const STEPS: [Step; 5] = [
+const STEPS: [Step; 6] = [
     Step { name: "gate", run: gate::run },
+    Step { name: "drum", run: drum::run },
     Step { name: "window", run: window::run },
     Step { name: "bus", run: bus::run },
     Step { name: "tour", run: tour::run },

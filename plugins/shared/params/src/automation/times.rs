@@ -43,14 +43,14 @@ pub fn parse_times(text: &str) -> Result<Vec<f64>, AutomationError> {
     let splitter = Splitter::new(delimiter);
     let column = time_column(titles.last(), &splitter)?;
 
+    // Audacity's labels have tabs. Other rows of numbers need a header or a like width to be a table.
+    if titles.is_empty() && delimiter != Delimiter::Tab {
+        refuse_running_list(rows, &splitter)?;
+    }
+
     let mut times = Vec::new();
     for row in rows {
         let cells = splitter.split(row.text);
-        // One of Audacity's labels has two numbers, and may have a third as its text.
-        let numbers = cells.iter().filter(|cell| time::is_numeric(cell)).count();
-        if rows.len() == 1 && numbers > 1 && delimiter != Delimiter::Tab && titles.is_empty() {
-            return Err(AutomationError::Line(row.number, PointError::SeveralTimes));
-        }
         let cell = cells.get(column.index).map_or("", String::as_str);
         let seconds = parse_time(cell, column.unit_s);
         times.push(seconds.map_err(|error| AutomationError::Line(row.number, error))?);
@@ -82,6 +82,21 @@ fn delimiter_of(rows: &[Line]) -> Delimiter {
         first_word.contains('.') || !is_between_digits
     };
     if rows.iter().any(has_parting_comma) { Delimiter::Comma } else { Delimiter::Space }
+}
+
+/// Refuses times that run on along their lines, of which all but the first would be lost.
+fn refuse_running_list(rows: &[Line], splitter: &Splitter) -> Result<(), AutomationError> {
+    let numbers_in = |row: &Line| {
+        splitter.split(row.text).iter().take_while(|cell| time::is_numeric(cell)).count()
+    };
+    let Some(full_row) = rows.iter().find(|row| numbers_in(row) > 1) else { return Ok(()) };
+    let width = numbers_in(full_row);
+    let is_table = rows.len() > 1 && rows.iter().all(|row| numbers_in(row) == width);
+    if is_table {
+        Ok(())
+    } else {
+        Err(AutomationError::Line(full_row.number, PointError::SeveralTimes))
+    }
 }
 
 /// The column that the header names as the time, or else the first.

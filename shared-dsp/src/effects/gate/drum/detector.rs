@@ -29,6 +29,12 @@ const OLDEST_CELLS: usize = (MAX_LOOKAHEAD_S / CELL_S) as usize + 4;
 /// How far a drum's peak typically lies above its RMS level in a fingerprint's span.
 const CREST_DB: f32 = 9.5;
 
+/// The span of a fingerprint that has been heard when its attack is found.
+const FOUND_SPAN: usize = 1;
+/// A hi-hat that comes a few milliseconds before the drum is rightly kept, since its fingerprint
+/// holds the drum. But the note belongs to an attack after it that is this much louder.
+const OVERTAKES_DB: f32 = 6.0;
+
 /// An attack and what the gate made of it, for a display.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -42,10 +48,11 @@ struct Pending {
     /// How many of its cells have been heard.
     age: usize,
     verdict: Option<Verdict>,
-    /// An estimate of its peak, once it has been judged.
+    /// Its level in the first cells, by which it was found.
+    first_level_db: f32,
+    /// The peak with which it is to be announced, or 0.
     peak: f32,
     has_opened: bool,
-    is_announced: bool,
 }
 
 pub(in crate::effects::gate) struct DrumDetector {
@@ -149,12 +156,13 @@ impl DrumDetector {
             attack.age += 1;
         }
         if is_found {
+            let fingerprint = self.finder.fingerprint(FOUND_AT_CELLS, 1.0);
             self.pending.push_back(Pending {
                 age: FOUND_AT_CELLS,
                 verdict: None,
+                first_level_db: fingerprint.level_in_span_db(FOUND_SPAN),
                 peak: 0.0,
                 has_opened: false,
-                is_announced: false,
             });
         }
         for index in 0..self.pending.len() {
@@ -174,8 +182,11 @@ impl DrumDetector {
         let power_gain = db_to_power(self.settings.drum_trim_db);
         let fingerprint = self.finder.fingerprint(attack.age, power_gain);
         if is_due {
-            attack.verdict = Some(self.drum.judge(&fingerprint, &self.settings));
-            attack.peak = db_to_gain(fingerprint.level_in_span_db(span) + CREST_DB);
+            let verdict = self.drum.judge(&fingerprint, &self.settings);
+            attack.verdict = Some(verdict);
+            if verdict.is_kept {
+                attack.peak = db_to_gain(fingerprint.level_in_span_db(span) + CREST_DB);
+            }
         }
         if is_whole && let Some(verdict) = attack.verdict {
             self.newest = Some(JudgedAttack { fingerprint, verdict });
@@ -184,16 +195,22 @@ impl DrumDetector {
 
     fn act_if_due(&mut self, index: usize) {
         let attack = &mut self.pending[index];
-        if !attack.verdict.is_some_and(|verdict| verdict.is_kept) {
-            return;
-        }
-        if !attack.has_opened && attack.age + LEAD_CELLS >= self.lookahead_cells {
+        let Some(verdict) = attack.verdict else { return };
+        if verdict.is_kept && !attack.has_opened && attack.age + LEAD_CELLS >= self.lookahead_cells
+        {
             attack.has_opened = true;
             self.open_cells = OPEN_CELLS;
         }
-        if !attack.is_announced && attack.age >= self.lookahead_cells {
-            attack.is_announced = true;
-            self.due_peak = attack.peak;
+        if attack.peak == 0.0 || attack.age < self.lookahead_cells {
+            return;
+        }
+        let peak = std::mem::take(&mut attack.peak);
+        let overtaking_db = attack.first_level_db + OVERTAKES_DB;
+        let mut younger = self.pending.range_mut(index + 1..);
+        match younger.find(|next| next.first_level_db > overtaking_db) {
+            // It is announced even if it is refused, so that the hit is not lost.
+            Some(next) => next.peak = next.peak.max(peak),
+            None => self.due_peak = peak,
         }
     }
 }

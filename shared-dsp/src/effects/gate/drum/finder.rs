@@ -10,7 +10,7 @@
 use super::fingerprint::*;
 use crate::MAX_CHANNELS;
 use crate::primitives::vector::{fast_log2, load};
-use crate::primitives::{Integrators, Ring, SvfTuning, larger, to_samples};
+use crate::primitives::{ExpandedTuning, Integrators, Ring, SvfTuning, larger, to_samples};
 use fearless_simd::{f32x8, prelude::*};
 use std::array::from_fn;
 use std::f32::consts::{LOG10_2, TAU};
@@ -40,7 +40,9 @@ struct Channel {
 }
 
 pub(super) struct AttackFinder {
-    tunings: [SvfTuning<[f32; LANES]>; VECTORS],
+    tunings: [ExpandedTuning<[f32; LANES]>; VECTORS],
+    /// For each band, the factor that turns one channel's energy in a cell into its mean power.
+    power_scales: Spectrum,
     channels: [Channel; MAX_CHANNELS],
     pub cell_len: usize,
     pub left_in_cell: usize,
@@ -65,12 +67,11 @@ fn band_tuning(band: usize, sample_rate: f32) -> SvfTuning {
 impl AttackFinder {
     pub fn new(sample_rate: f32) -> Self {
         let cell_len = to_samples(CELL_S, sample_rate).max(1);
-        let tunings = from_fn(|vector| {
-            let lanes = from_fn(|lane| band_tuning(LANES * vector + lane, sample_rate));
-            SvfTuning::gather(lanes, |lanes| lanes)
-        });
+        let tunings: [_; PRINT_BANDS] = from_fn(|band| band_tuning(band, sample_rate));
         Self {
-            tunings,
+            tunings: from_fn(|vector| ExpandedTuning::of_lanes(tunings.as_chunks().0[vector])),
+            // A band-pass in the expanded form has a gain of 2Q.
+            power_scales: tunings.map(|tuning| (tuning.damping / 2.0).powi(2) / cell_len as f32),
             channels: Default::default(),
             cell_len,
             left_in_cell: cell_len,
@@ -102,7 +103,7 @@ impl AttackFinder {
             for &sample in &samples[span.clone()] {
                 let x = f32x8::splat(simd, sample);
                 for vector in 0..VECTORS {
-                    let y = filters[vector].tick(&tunings[vector], x).band_pass;
+                    let y = filters[vector].expanded_band_pass(tunings[vector], x);
                     energies[vector] = y.mul_add(y, energies[vector]);
                 }
             }
@@ -139,22 +140,22 @@ impl AttackFinder {
     #[inline(always)]
     fn take_powers(&mut self) -> Spectrum {
         let mut sums = [0.0; PRINT_BANDS];
-        let mut samples = 0;
+        let mut carrying: f32 = 0.0;
         for channel in &mut self.channels {
             let energies = std::mem::take(&mut channel.energies);
             for (sum, energy) in sums.iter_mut().zip(energies.as_flattened()) {
                 *sum += energy;
             }
             if energies.as_flattened().iter().any(|&energy| energy > SILENCE) {
-                samples += self.cell_len;
+                carrying += 1.0;
             }
             for filters in &mut channel.filters {
                 filters.flush();
             }
         }
-        let scale = if samples > 0 { 1.0 / samples as f32 } else { 0.0 };
-        for sum in &mut sums {
-            *sum *= scale;
+        let share = 1.0 / carrying.max(1.0);
+        for (sum, scale) in sums.iter_mut().zip(self.power_scales) {
+            *sum *= scale * share;
         }
         sums
     }

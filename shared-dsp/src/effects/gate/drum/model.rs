@@ -39,8 +39,9 @@ const CORRECTED_RIDGE: f64 = RIDGE / 30.0;
 const NOISE_BELOW_DB: f32 = 15.0;
 /// The time in which the gate opens, between its decision and the delayed attack.
 const OPENING_S: f32 = 0.001;
-/// The least look-ahead at which the gate is open in time for a learnt drum's attack.
-pub const LEAST_LOOKAHEAD_S: f32 = SPAN_CELLS[1] as f32 * CELL_S + OPENING_S;
+/// The least look-ahead at which the gate is open in time for a learnt drum's attack: the shortest
+/// fit's 4 ms, and the opening.
+pub const LEAST_LOOKAHEAD_S: f32 = 0.005;
 
 /// Three numbers for each band: what the attack has added, its rise, and its speed.
 pub(super) type Point = [f32; 3 * PRINT_BANDS];

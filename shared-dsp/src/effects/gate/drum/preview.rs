@@ -7,8 +7,7 @@ use super::Take;
 use super::detector::{LEAD_CELLS, OPEN_CELLS};
 use super::fingerprint::power_to_db;
 use crate::effects::gate::GateSettings;
-use crate::effects::gate::bands::depth;
-use crate::effects::gate::follower::Follower;
+use crate::effects::gate::follower::{Follower, depth};
 use crate::effects::gate::gain::GainPair;
 
 /// The greatest level within a stretch of a take, before and after the gate.
