@@ -15,6 +15,7 @@
 //! |---|---|---|
 //! | Spectral flux, on which most of the suite rests | [`flux`] | `docs/flux.md` |
 //! | The Gate, which opens on spectral change | [`effects::gate`] | `docs/gate.md` |
+//! | How the Gate learns a drum | [`effects::gate::drum`] | `docs/drums.md` |
 //! | The Distortion, which plays the flux as a sound | [`effects::distortion`] | `docs/distortion.md` |
 //! | The Synth, whose oscillators follow their own flux | [`effects::synth`] | `docs/synth.md` |
 //! | The Shifter, which changes pitch | [`effects::shifter`] | `docs/shifting.md` |

@@ -99,7 +99,7 @@ fn passed(drum: Drum, settings: &GateSettings, rate: f32, key_gain_db: f32) -> S
 fn ghost_notes_pass_and_louder_spill_does_not_at_any_rate_and_look_ahead() {
     let mut settings = GateSettings::default();
     for rate in [22_050.0, 44_100.0, RATE, 96_000.0, 192_000.0] {
-        for lookahead_s in [LEAST_LOOKAHEAD_S, 0.01, 0.016, 0.02] {
+        for lookahead_s in [0.005, 0.009, 0.016, 0.017, 0.02] {
             settings.lookahead_s = lookahead_s;
             assert_eq!(
                 passed(guessed_drum(), &settings, rate, 0.0),
@@ -242,6 +242,26 @@ fn one_correction_outweighs_the_guess() {
 }
 
 #[test]
+fn more_playing_is_labelled_under_the_users_match_and_leaves_a_correction() {
+    let take = take_of(&lesson_playing().audio);
+    let kick = take.attacks()[0].fingerprint;
+    let correction = Example { fingerprint: kick, is_drum: false, is_corrected: true };
+    let drum = Drum::new(&with_examples(guessed_drum().examples(), &[correction]));
+    let mut settings = GateSettings::default();
+    settings.drum_match = 0.0;
+    let examples = Lesson::continued(&take, &drum, &settings).unwrap().examples;
+    assert!(examples.contains(&correction));
+    assert!(passed(Drum::new(&examples), &GateSettings::default(), RATE, 0.0).contains('h'));
+}
+
+#[test]
+fn noise_far_below_the_drum_is_refused_at_any_match() {
+    let mut settings = GateSettings::default();
+    settings.drum_match = 0.0;
+    assert_eq!(passed(guessed_drum(), &settings, RATE, -50.0), "");
+}
+
+#[test]
 fn a_long_take_keeps_a_rare_drum_and_the_corrections_within_the_limit() {
     let pattern = format!("{}Xo", "hk".repeat(200)).repeat(2);
     let playing = play(&pattern, 0.15, RATE, 1);
@@ -255,8 +275,8 @@ fn a_long_take_keeps_a_rare_drum_and_the_corrections_within_the_limit() {
 
     let fingerprint = Fingerprint::from_bytes(&[60; _]);
     let correction = Example { fingerprint, is_drum: false, is_corrected: true };
-    let more = Lesson::continued(&take, &Drum::new(&told)).unwrap().examples;
-    let all = with_examples(&with_examples(&told, &[correction]), &more);
+    let corrected = Drum::new(&with_examples(&told, &[correction]));
+    let all = Lesson::continued(&take, &corrected, &GateSettings::default()).unwrap().examples;
     assert!(all.len() <= MAX_EXAMPLES && all.contains(&correction));
 }
 
@@ -280,7 +300,27 @@ fn a_take_with_nothing_to_learn_says_why() {
     let take = take_of(&playing.audio);
     let all_s: Vec<f64> = playing.strokes.iter().map(|&(time_s, _)| time_s.into()).collect();
     assert_eq!(Lesson::told(&take, &all_s).unwrap_err(), LearnError::AllHitsWanted);
+    let mostly_between = [all_s[0], all_s[1] + 0.25, all_s[3] + 0.25];
+    assert_eq!(Lesson::told(&take, &mostly_between).unwrap_err(), LearnError::NoHitAtTimes);
     assert_eq!(Lesson::told(&take, &[99.0]).unwrap_err(), LearnError::NoHitAtTimes);
+}
+
+#[test]
+fn the_look_ahead_is_raised_only_for_a_drum_that_starts_as_its_spill_does() {
+    assert_eq!(needed_lookahead_s(&guessed_drum()), 0.005);
+
+    // Every stroke starts as a hi-hat, and the drum's have a body that comes 11 ms later.
+    let mut playing = play(&"h".repeat(32), STEP_S, RATE, 1);
+    let mut times_s = Vec::new();
+    for &(time_s, _) in playing.strokes.iter().step_by(3) {
+        let body = &mut playing.audio[((time_s + 0.011) * RATE) as usize..][..4000];
+        for (i, (sample, tone)) in body.iter_mut().zip(sine(200.0, RATE, 4000)).enumerate() {
+            *sample += 0.3 * tone * (-(i as f32) / 600.0).exp();
+        }
+        times_s.push(f64::from(time_s));
+    }
+    let lesson = Lesson::told(&take_of(&playing.audio), &times_s).unwrap();
+    assert_eq!(needed_lookahead_s(&Drum::new(&lesson.examples)), 0.017);
 }
 
 #[test]

@@ -65,6 +65,21 @@ fn shape_and_suppress_can_act_on_the_highs_alone() {
 }
 
 #[test]
+fn bending_the_curve_in_the_middle_of_a_hold_lets_it_run_out() {
+    let key = bursts(1, RATE, 0.79);
+    let mut settings = settings_with([1.0; 5], Mode::Gate);
+    settings.hold_s = 0.25;
+    let plain = gated(&settings, 100.0);
+    let mut audio = sine(100.0, RATE, key.len());
+    let bend = after_hit(0.1..0.1).start;
+    let mut gate = Gate::new(RATE, 1);
+    gate.process(&settings, &[&key[..bend]], &mut [&mut audio[..bend]], |_, _| {});
+    settings.lengths[4] = 1.1;
+    gate.process(&settings, &[&key[bend..]], &mut [&mut audio[bend..]], |_, _| {});
+    assert!(error_db(&audio[bend..], &plain[bend..]) < -35.0);
+}
+
+#[test]
 fn bending_and_straightening_the_curve_makes_no_click_at_any_block_size() {
     let key = bursts(1, RATE, 2.0);
     let tone = sine(100.0, RATE, key.len());

@@ -11,7 +11,7 @@ use crate::sink::Sink;
 use anyhow::{Context, Result, bail, ensure};
 use crossflux_params::{FullPreset, Manifest, Preset, read_times};
 use shared_dsp::MAX_CHANNELS;
-use shared_dsp::effects::gate::drum::{Decay, Drum, Lesson, Take, groups};
+use shared_dsp::effects::gate::drum::{Decay, Drum, Lesson, Take, groups, needed_lookahead_s};
 use shared_dsp::effects::gate::{BANDS, GateSettings};
 use shared_dsp::primitives::replace_broken;
 use std::io::Write;
@@ -50,7 +50,7 @@ pub struct Learn {
 /// What was learnt from a take, for the report and the plot.
 struct Findings {
     take: Take,
-    /// The Gate's defaults, with the drum's times.
+    /// The Gate's defaults, with the drum's times and the look-ahead that it needs.
     settings: GateSettings,
     /// One for each attack.
     is_kept: Vec<bool>,
@@ -77,8 +77,8 @@ impl Learn {
 
         let cannot_learn = || format!("cannot learn from {}", self.take.display());
         let lesson = match &times_s {
-            Some(times_s) => Lesson::told(&take, times_s),
-            None => Lesson::guessed(&take),
+            Some(times_s) => Lesson::told(&take, times_s).with_context(|| describe(times_s)),
+            None => Lesson::guessed(&take).map_err(Into::into),
         };
         let lesson = lesson.with_context(cannot_learn)?;
         warn_of_gaps(&take, &lesson);
@@ -91,7 +91,7 @@ impl Learn {
         if let Some(file) = plot_file {
             write_whole(file, &plot::draw(&findings)?)?;
         }
-        let preset = self.preset(&gate.manifest, &drum, &decay)?;
+        let preset = self.preset(&gate.manifest, &drum, &decay, findings.settings.lookahead_s)?;
         write_whole(preset_file, preset.to_text(&gate.manifest).as_bytes())?;
         Ok(report::text(&findings, times_s.is_some()))
     }
@@ -156,8 +156,15 @@ impl Learn {
         Ok(take)
     }
 
-    fn preset(&self, manifest: &Manifest, drum: &Drum, decay: &Decay) -> Result<FullPreset> {
+    fn preset(
+        &self,
+        manifest: &Manifest,
+        drum: &Drum,
+        decay: &Decay,
+        lookahead_s: f32,
+    ) -> Result<FullPreset> {
         let mut values = manifest.defaults();
+        values[manifest.find("lookahead")?] = (1000.0 * lookahead_s).round();
         for (index, value) in decay_values(manifest, decay)? {
             values[index] = value;
         }
@@ -175,6 +182,7 @@ impl Findings {
     fn new(take: Take, drum: &Drum, decay: &Decay) -> Self {
         let mut settings = GateSettings::default();
         decay.apply_to(&mut settings);
+        settings.lookahead_s = settings.lookahead_s.max(needed_lookahead_s(drum));
         let is_kept = drum.keeps(&take, &settings);
         let groups = groups(&take, &is_kept);
         Self { take, settings, is_kept, groups }
@@ -191,6 +199,13 @@ pub fn decay_values(gate: &Manifest, decay: &Decay) -> Result<Vec<(usize, f32)>>
         values.push((index, gate.specs[index].constrain(value.round())));
     }
     Ok(values)
+}
+
+/// Says how a list of times was read, so that a wrong unit shows.
+fn describe(times_s: &[f64]) -> String {
+    let first_s = times_s.iter().copied().fold(f64::MAX, f64::min);
+    let last_s = times_s.iter().copied().fold(0.0, f64::max);
+    format!("with times from {first_s} to {last_s} s")
 }
 
 fn write_whole(mut file: Sink, bytes: &[u8]) -> Result<()> {

@@ -37,6 +37,8 @@ pub fn text(findings: &Findings, is_told: bool) -> String {
         let release_ms = 1000.0 * settings.release_s * length;
         lines.push(format!("{:<17}  {hold_ms:>3.0} ms  {release_ms:>4.0} ms", band_name(band)));
     }
+    lines.push(String::new());
+    lines.push(format!("Lookahead is {:.0} ms.", 1000.0 * settings.lookahead_s));
     lines.join("\n") + "\n"
 }
 

@@ -87,15 +87,15 @@ parameters! {
         trim: Number = number("trim", "Trim", 0.0, -12.0..=12.0, Unit::Decibels).edition(1)
             .help("Makes up for a change of level since the drum was learnt: +6 dB if the track is now 6 dB quieter. The sound keeps its level."),
         bass_length: Number = number("bass_length", "Bass Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
-            .help("Scales Hold and Release below 200 Hz. At Off, that band never opens."),
+            .help("Scales Hold and Release below 200 Hz. At Off it stays shut, but the bands overlap."),
         low_mid_length: Number = number("low_mid_length", "Low Mid Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
-            .help("Scales Hold and Release from 200 to 500 Hz. At Off, that band never opens."),
+            .help("Scales Hold and Release from 200 to 500 Hz. At Off it stays shut, but the bands overlap."),
         mid_length: Number = number("mid_length", "Mid Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
-            .help("Scales Hold and Release from 500 to 1200 Hz. At Off, that band never opens."),
+            .help("Scales Hold and Release from 500 to 1200 Hz. At Off it stays shut, but the bands overlap."),
         high_mid_length: Number = number("high_mid_length", "High Mid Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
-            .help("Scales Hold and Release from 1.2 to 3 kHz. At Off, that band never opens."),
+            .help("Scales Hold and Release from 1.2 to 3 kHz. At Off it stays shut, but the bands overlap."),
         treble_length: Number = number("treble_length", "Treble Length", 100.0, LENGTHS, Unit::Percent).curve(3.0).min_label("Off").edition(1)
-            .help("Scales Hold and Release above 3 kHz. At Off, that band never opens."),
+            .help("Scales Hold and Release above 3 kHz. At Off it stays shut, but the bands overlap."),
     }
 }
 

@@ -12,7 +12,8 @@
 //! wait for another, so they run side by side in SIMD lanes.
 //!
 //! A band that is turned down gets the bands below it at −12 dB an octave, and those above it at
-//! −6 dB an octave.
+//! −6 dB an octave. Those above it also rise by up to 2 dB around the split, where the low-pass is
+//! out of phase with the signal that it is taken from.
 
 use super::vector::load;
 use super::{ExpandedTuning, Integrators, SvfTuning};

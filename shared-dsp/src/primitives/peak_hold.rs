@@ -11,10 +11,8 @@
 use super::{larger, peak, to_samples};
 use std::collections::VecDeque;
 
-/// The length of a cell, which is the resolution of the hold time. A shorter one would cost more.
-const CELL_S: f32 = 1.0 / 3000.0;
-
 /// A finished cell that is the maximum, or may become it when the older ones leave the span.
+#[derive(Clone, Copy)]
 struct Candidate {
     cell: u64,
     peak: f32,
@@ -42,9 +40,12 @@ pub(crate) struct PeakHold {
 }
 
 impl PeakHold {
+    /// The length of a cell, which is the resolution of the hold time. A shorter one would cost more.
+    pub const CELL_S: f32 = 1.0 / 3000.0;
+
     /// Holds nothing at first, and has room for holds of up to `max_hold_s`.
     pub fn new(sample_rate: f32, max_hold_s: f32) -> Self {
-        let cell_len = to_samples(CELL_S, sample_rate).max(1);
+        let cell_len = to_samples(Self::CELL_S, sample_rate).max(1);
         let cells_per_s = sample_rate / cell_len as f32;
         let max_span = to_samples(max_hold_s, cells_per_s);
         Self {
@@ -75,6 +76,17 @@ impl PeakHold {
         self.cell_peak = 0.0;
         self.held = 0.0;
         self.fall = 0.0;
+    }
+
+    /// Takes on the past of `other`, whose cells must last as long and whose longest hold must be
+    /// the same. It keeps its own hold time.
+    pub fn take_past_of(&mut self, other: &Self) {
+        debug_assert!(self.max_span == other.max_span);
+        self.reset();
+        self.candidates.extend(&other.candidates);
+        self.cell = other.cell;
+        self.cell_peak = other.cell_peak;
+        self.held = other.held;
     }
 
     /// Replaces each sample by the maximum of the span that ends with it.

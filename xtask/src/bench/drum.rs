@@ -8,7 +8,7 @@ use crossflux_cli::bundle::Bundle;
 use crossflux_testkit::audio::{Audio, RATE};
 use crossflux_testkit::kit::{self, LEARN_S, Microphone, Piece};
 use crossflux_testkit::player::{Player, prepared};
-use shared_dsp::effects::gate::drum::{Drum, MAX_EXAMPLES};
+use shared_dsp::effects::gate::drum::{Drum, MAX_EXAMPLES, needed_lookahead_s};
 use std::time::Instant;
 
 const CURVE: [&str; 4] =
@@ -19,6 +19,7 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     let microphone = Microphone::on(Piece::Snare)?;
     let start = Instant::now();
     let (drum, _) = microphone.learn()?;
+    std::hint::black_box(needed_lookahead_s(&drum));
     let learning_s = start.elapsed().as_secs_f64();
 
     let input = vec![microphone.heard().remove(0); 2];

@@ -13,8 +13,6 @@ use egui::{Align2, CursorIcon, Rect, Stroke, Ui, Vec2, pos2, vec2};
 use shared_dsp::effects::gate::{BANDS, SPLITS_HZ};
 use std::f32::consts::PI;
 
-/// A release takes this many of its time constants to fall by 20 dB.
-const RELEASES_TO_SHUT: f32 = std::f32::consts::LN_10;
 /// The curve has this many points from one handle to the next.
 const POINTS_PER_BAND: usize = 12;
 const HANDLE_RADIUS: f32 = 5.0;
@@ -92,8 +90,7 @@ fn label(
     controls: &Controls<'_>,
 ) {
     let settings = params.settings(controls.values());
-    let plain_ms = 1000.0 * (settings.hold_s + RELEASES_TO_SHUT * settings.release_s);
-    let times_ms = settings.lengths.map(|length| length * plain_ms);
+    let times_ms = settings.times_to_shut_s().map(|time_s| 1000.0 * time_s);
     let shortest_ms = times_ms.into_iter().fold(f32::MAX, f32::min).round();
     let longest_ms = times_ms.into_iter().fold(0.0, f32::max).round();
     let range = if shortest_ms == longest_ms {

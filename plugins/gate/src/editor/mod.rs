@@ -22,7 +22,7 @@ use history::History;
 use learn::Learn;
 use scope::{FloorMark, Lower};
 use shared_dsp::effects::gate::Mode;
-use shared_dsp::effects::gate::drum::{JudgedAttack, least_likeness};
+use shared_dsp::effects::gate::drum::{JudgedAttack, LEAST_LOOKAHEAD_S, least_likeness};
 use threshold::Lines;
 
 const SIDE_WIDTH: f32 = 140.0;
@@ -114,7 +114,14 @@ impl GateView {
         let heard = self.heard(controls);
         lines.paint(ui, &heard, pointed_at, controls);
         // The dots come last, so that one which lies on the line can still be clicked.
-        self.hits.show(ui, &plot, &mut self.history, &self.params.settings(&heard), controls);
+        let settings = self.params.settings(&heard);
+        self.hits.show(ui, &plot, &mut self.history, &settings, controls);
+        // A host may store 5 ms a hair short.
+        if settings.lookahead_s < 0.99 * LEAST_LOOKAHEAD_S {
+            controls.warn(
+                "With a Lookahead under 5 ms, the start of each hit is cut. Raise it under More.",
+            );
+        }
     }
 }
 

@@ -10,14 +10,15 @@
 use super::follower::{Follower, depth};
 use super::gain::ChunkGains;
 use super::{BANDS, GateSettings, SPLITS_HZ};
-use crate::primitives::{BandGain, Ramp, larger, lerp, peak, to_samples};
+use crate::primitives::{BandGain, PeakHold, Ramp, larger, lerp, peak, to_samples};
 use crate::{CHUNK, InstructionSet};
 use fearless_simd::{dispatch, prelude::*};
 use std::array::from_fn;
 
 /// The bands' gains are worked out once in this time, and glide in between. That opens them about
-/// half a millisecond later than the plain gain.
-const STEP_S: f32 = 1.0 / 3000.0;
+/// half a millisecond later than the plain gain. It is a cell of the hold, so that a band can take
+/// over the plain gain's hold.
+const STEP_S: f32 = PeakHold::CELL_S;
 
 /// What steers one channel during one chunk.
 pub(super) struct Steering<'a> {
@@ -70,12 +71,16 @@ impl Bands {
         }
     }
 
-    pub fn set(&mut self, settings: &GateSettings) {
+    /// `plain` is what gives the plain gain. Bands that start now go on from where that is.
+    pub fn set(&mut self, settings: &GateSettings, plain: &Follower) {
         let has_curve = settings.lengths != [1.0; BANDS];
         if self.share.steady() == Some(0.0) {
             self.is_running = false;
             if !has_curve {
                 return;
+            }
+            for band in &mut self.bands {
+                band.follower.take_over_from(plain);
             }
         }
         self.share.set(f32::from(has_curve));
@@ -88,6 +93,9 @@ impl Bands {
     /// Forgets all audio, and jumps to the settings that were last set.
     pub fn reset(&mut self) {
         self.share.settle();
+        for band in &mut self.bands {
+            band.follower.reset();
+        }
         self.is_running = false;
     }
 
@@ -115,16 +123,15 @@ impl Bands {
 
     fn process_in_bands(&mut self, steering: &Steering<'_>, audio: &mut [f32]) {
         if !self.is_running {
-            self.take_over(steering);
+            self.start(steering);
         }
         dispatch!(self.instruction_set.0, simd => self.run_steps(simd, steering, audio));
     }
 
-    /// Starts every band where the plain gain is.
-    fn take_over(&mut self, steering: &Steering<'_>) {
+    /// Starts the steps and the filter at the plain gain.
+    fn start(&mut self, steering: &Steering<'_>) {
         let openness = steering.openness[0];
         for band in &mut self.bands {
-            band.follower.reset(openness);
             band.depth.settle();
         }
         self.filter.reset(steering.gains.pair(0).at(openness));

@@ -108,7 +108,7 @@ impl Control {
             }
             path.dissonance.reset();
             path.decider.reset();
-            path.follower.reset(0.0);
+            path.follower.reset();
         }
     }
 
@@ -183,6 +183,11 @@ impl Control {
     /// A channel's decisions in the last chunk, before the hold.
     pub fn unheld(&self, channel: usize) -> &[f32; CHUNK] {
         &self.path(channel).unheld
+    }
+
+    /// A channel's hold and release, as they stand after the last chunk.
+    pub fn follower(&self, channel: usize) -> &Follower {
+        &self.path(channel).follower
     }
 
     fn path(&self, channel: usize) -> &Path {

@@ -1,7 +1,8 @@
 //! Hold, attack and release: how the gate's openness follows its decision to open.
 
-use super::settings::{GateSettings, MAX_HOLD_S};
+use super::settings::{BANDS, GateSettings, MAX_HOLD_S};
 use crate::primitives::{PeakHold, blend, larger, pole, smaller};
+use std::f32::consts::LN_10;
 
 /// The openness aims this far below its target. A release then reaches zero, where it would
 /// otherwise approach it for ever and end in denormal numbers.
@@ -14,6 +15,27 @@ const LEAST_FULL_LENGTH: f32 = 0.1;
 /// How far a band of this length opens, from 0 to 1.
 pub(super) fn depth(length: f32) -> f32 {
     smaller(length / LEAST_FULL_LENGTH, 1.0)
+}
+
+impl GateSettings {
+    /// With the hold and the release of a band of this length.
+    fn for_band(&self, length: f32) -> Self {
+        let length = larger(length, LEAST_FULL_LENGTH);
+        Self {
+            hold_s: smaller(self.hold_s * length, MAX_HOLD_S),
+            release_s: larger(self.release_s * length, MIN_RELEASE_S),
+            ..*self
+        }
+    }
+
+    /// For each band, the time from the end of an attack until it has fallen by 20 dB. That is 0
+    /// for a band that never opens.
+    pub fn times_to_shut_s(&self) -> [f32; BANDS] {
+        self.lengths.map(|length| {
+            let band = self.for_band(length);
+            if length > 0.0 { band.hold_s + LN_10 * band.release_s } else { 0.0 }
+        })
+    }
 }
 
 /// The two steps `hold` and `follow` run in that order, in place on one buffer.
@@ -46,16 +68,18 @@ impl Follower {
 
     /// As `set`, for a band whose hold and release are `length` times those of the settings.
     pub fn set_for_band(&mut self, settings: &GateSettings, length: f32) {
-        let length = larger(length, LEAST_FULL_LENGTH);
-        let hold_s = settings.hold_s * length;
-        let release_s = larger(settings.release_s * length, MIN_RELEASE_S);
-        self.set(&GateSettings { hold_s, release_s, ..*settings });
+        self.set(&settings.for_band(length));
     }
 
-    /// Forgets the past decisions, and goes on from this openness.
-    pub fn reset(&mut self, openness: f32) {
-        self.openness = f64::from(openness);
+    pub fn reset(&mut self) {
+        self.openness = 0.0;
         self.hold.reset();
+    }
+
+    /// Goes on from where `other` is, in the middle of its hold or its release.
+    pub fn take_over_from(&mut self, other: &Self) {
+        self.openness = other.openness;
+        self.hold.take_past_of(&other.hold);
     }
 
     /// Step one: replaces each decision by the greatest within the hold time.

@@ -11,6 +11,9 @@ use crate::primitives::{lerp, to_samples};
 /// As long as the ramps of the other settings, which is slow enough not to click.
 const FADE_S: f32 = 0.02;
 
+/// A learnt drum has judged its own start within 20 ms, and its decision is down 10 ms later.
+const DRUM_WARM_UP_S: f32 = 0.05;
+
 /// All three fields count samples.
 #[derive(Clone, Copy)]
 pub(super) struct Handover {
@@ -62,7 +65,7 @@ impl Handover {
 
 /// For how long after its start a detector still answers that start as if it were a hit.
 fn warm_up_s(opener: Opener) -> f32 {
-    let Opener::Flux { detector, .. } = opener else { return 0.05 };
+    let Opener::Flux { detector, .. } = opener else { return DRUM_WARM_UP_S };
     match detector {
         Detector::Rising | Detector::PlainRise | Detector::Paper => 0.1,
         Detector::SecondOrder => 0.15,

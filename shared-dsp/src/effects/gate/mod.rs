@@ -156,6 +156,13 @@ impl Gate {
         audio: &mut [&mut [f32]],
         mut on_hit: impl FnMut(usize, Hit),
     ) {
+        let mut settings = *settings;
+        if self.drum_detector.has_drum() {
+            // A learnt drum hears the whole key, so `Listen::Key` must too.
+            settings.low_hz = LOW_OFF_HZ;
+            settings.high_hz = HIGH_OFF_HZ;
+        }
+        let settings = &settings;
         if self.settings.as_ref() != Some(settings) {
             self.apply_settings(settings);
         }
@@ -190,8 +197,8 @@ impl Gate {
             delay.set_len(latency);
         }
         self.drum_detector.set(settings, latency);
-        for bands in &mut self.bands {
-            bands.set(settings);
+        for (channel, bands) in self.bands.iter_mut().enumerate() {
+            bands.set(settings, self.control.follower(channel));
         }
         self.control.set(settings);
         if self.handover.is_some() {

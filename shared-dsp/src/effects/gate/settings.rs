@@ -89,7 +89,7 @@ pub struct GateSettings {
     /// The time constant with which the gate shuts.
     pub release_s: f32,
     /// For each band from the lowest, the factor by which its hold and release are longer. A band
-    /// at 0 never opens.
+    /// at 0 stays shut, apart from what the bands beside it let through.
     pub lengths: [f32; BANDS],
     /// How far `Mode::Gate` and `Mode::Suppress` turn down. Infinity gives silence.
     pub range_db: f32,

@@ -85,7 +85,10 @@ fn what_cannot_be_learnt_is_refused_with_its_cause_and_nothing_is_lost() -> Resu
         ("alone.wav -o old.txt", "only one kind of hit"),
         ("wide.wav -o old.txt", "6 channels"),
         ("missing.wav -o old.txt", "missing.wav"),
-        ("take.wav -o old.txt --keep late.txt", "no hit at any of the times"),
+        (
+            "take.wav -o old.txt --keep late.txt",
+            "from 100 to 100 s: the take has no hit at most of the times",
+        ),
         ("take.wav -o old.txt --keep bad.txt", "bad.txt: line 2"),
         ("take.wav -o take.wav", "would overwrite take.wav"),
         ("take.wav -o in.wav", "never take the place of an audio file"),

@@ -163,7 +163,7 @@ impl LessonPage {
         };
         let known = controls.drum();
         let lesson = if known.is_learnt() {
-            Lesson::continued(&take, &known)
+            Lesson::continued(&take, &known, &self.params.settings(controls.values()))
         } else {
             Lesson::guessed(&take)
         };

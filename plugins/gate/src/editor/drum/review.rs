@@ -15,7 +15,7 @@ use crossflux_ui::widgets::Button;
 use egui::{Rect, Ui, vec2};
 use shared_dsp::effects::gate::GateSettings;
 use shared_dsp::effects::gate::drum::{
-    Decay, Drum, Example, LEAST_LOOKAHEAD_S, Lesson, Level, Take, groups, preview, with_examples,
+    Decay, Drum, Example, Lesson, Level, Take, groups, needed_lookahead_s, preview, with_examples,
 };
 
 /// The take is drawn in this many stretches, which is about one for each point of the screen.
@@ -51,7 +51,7 @@ pub(super) struct Review {
 }
 
 impl Review {
-    /// Adds the lesson to the plugin's drum. A first lesson also sets the gate's times.
+    /// Makes the lesson the plugin's drum. A first lesson also sets the gate's times and latency.
     pub fn start(
         take: Take,
         lesson: &Lesson,
@@ -59,20 +59,24 @@ impl Review {
         controls: &mut Controls<'_>,
     ) -> Self {
         let known = controls.drum();
+        let lookahead_before_ms = controls.values()[params.lookahead.index];
         let mut decay = None;
         controls.as_one_step("learning the drum", |controls| {
-            controls.set_drum(&with_examples(known.examples(), &lesson.examples));
+            controls.set_drum(&lesson.examples);
             if !known.is_learnt() {
                 decay = set_decay(&take, params, controls);
-                let lookahead_s = params.lookahead.get(controls.values()).max(LEAST_LOOKAHEAD_S);
-                controls.set(params.lookahead.index, params.lookahead.value_of(lookahead_s));
+                raise_lookahead(params, controls);
             }
         });
         let outcome = Outcome::new(&take, controls.drum(), params.settings(controls.values()));
         let kept = outcome.is_kept.iter().filter(|&&is_kept| is_kept).count();
-        controls.notify(Ok(format!(
-            "The Gate takes {kept} of these attacks for the drum. Click a group or a dot to change that."
-        )));
+        let lookahead_ms = controls.values()[params.lookahead.index];
+        let mut notice = format!("{kept} hits are kept. Click a group or a dot to change that.");
+        if lookahead_ms > lookahead_before_ms {
+            notice +=
+                &format!(" This drum needs a Lookahead of {lookahead_ms} ms, which is now set.");
+        }
+        controls.notify(Ok(notice));
         Self { groups: groups(&take, &outcome.is_kept), take, outcome, decay }
     }
 
@@ -225,6 +229,13 @@ fn set_decay(take: &Take, params: &GateParams, controls: &mut Controls<'_>) -> O
         controls.set(index, value);
     }
     Some(decay)
+}
+
+/// Gives the plugin's drum the look-ahead that it needs, unless it has that much.
+fn raise_lookahead(params: &GateParams, controls: &mut Controls<'_>) {
+    let index = params.lookahead.index;
+    let needed_ms = params.lookahead.value_of(needed_lookahead_s(&controls.drum())).round();
+    controls.set(index, controls.values()[index].max(needed_ms));
 }
 
 fn buttons(ui: &Ui, panel: Rect, controls: &mut Controls<'_>) -> Request {

@@ -76,6 +76,12 @@ fn learning_sets_the_drum_and_its_times_as_one_step() {
     assert_eq!(rig.host.value(p.treble_length.index), 100.0);
     rig.click("Redo");
     assert_eq!(kept(&rig), "H");
+
+    rig.host.set(p.lookahead.index, 2.0);
+    // The footer must first be free of the button's hint, and of the redo's notice.
+    rig.send(Event::PointerGone);
+    rig.harness.run_steps(600);
+    assert!(rig.shows("the start of each hit is cut"));
 }
 
 #[test]
@@ -194,7 +200,7 @@ fn the_drum_goes_with_presets_and_with_a_and_b() {
     rig.type_text("Snare", Key::Enter);
     rig.click("B");
     rig.click("Previous preset");
-    assert!(!rig.host.drum().is_learnt());
+    assert!(!rig.host.drum().is_learnt() && rig.shows("Undo brings"));
     rig.click("A");
     assert_eq!(rig.host.drum().examples(), learnt.examples());
 

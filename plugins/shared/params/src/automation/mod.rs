@@ -67,7 +67,9 @@ pub enum PointError {
     ValueUnit { column: String, parameter: String, range: String },
     #[error("several columns could hold the values; name exactly one of them {0:?}")]
     SeveralColumns(String),
-    #[error("it has several times; give each a line of its own")]
+    #[error(
+        "it has several numbers; give each time a line of its own, or head their column \"time\""
+    )]
     SeveralTimes,
 }
 

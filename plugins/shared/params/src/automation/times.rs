@@ -1,4 +1,7 @@
 //! A list of times with no values: one on each line, or Audacity's labels. See `docs/formats.md`.
+//!
+//! A wrong column would still look like times, and would teach the Gate nonsense. So a row of
+//! several numbers is read only if a header or the row's own form says which is the time.
 
 use super::header::{Heading, names_time, seconds_in};
 use super::rows::{Delimiter, Splitter};
@@ -9,7 +12,10 @@ use crate::manifest::excerpt;
 use crate::text_file::{read_text, without_comment};
 use std::path::Path;
 
-/// A line that is neither blank nor a comment.
+const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
+
+/// A line that is not blank.
+#[derive(Clone, Copy)]
 struct Line<'a> {
     number: usize,
     text: &'a str,
@@ -17,7 +23,8 @@ struct Line<'a> {
 
 /// Where the times stand in each row.
 struct Column {
-    index: usize,
+    /// `None` if no header names it.
+    index: Option<usize>,
     unit_s: f64,
 }
 
@@ -29,50 +36,62 @@ pub fn read_times(path: &Path) -> Result<Vec<f64>, AutomationError> {
 /// As [`read_times`], from a file's text.
 pub fn parse_times(text: &str) -> Result<Vec<f64>, AutomationError> {
     let text = tidy(text);
-    let mut lines = Vec::new();
+    let mut header = None;
+    let mut rows = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
-        let text = without_comment(line).trim();
+        let content = without_comment(line);
         // Below a label, Audacity may give its range of frequencies.
-        if text.contains(char::is_alphanumeric) && !text.starts_with('\\') {
-            lines.push(Line { number, text });
+        let has_content = content.contains(char::is_alphanumeric) && !content.starts_with('\\');
+        if has_content && (!rows.is_empty() || is_row(content)) {
+            rows.push(Line { number, text: content.trim_matches(' ') });
+        } else if rows.is_empty() && line.contains(char::is_alphanumeric) {
+            // Some programs write the header as a comment. A comment that names no time is none.
+            let text = line.trim_start_matches("# ");
+            if has_content || text.split(SEPARATORS).any(is_time_heading) {
+                header = Some(Line { number, text });
+            }
         }
     }
-    let first_row = lines.iter().position(has_time_cell).ok_or(AutomationError::NoTimes)?;
-    let (titles, rows) = lines.split_at(first_row);
-    let delimiter = delimiter_of(rows);
+    if rows.is_empty() {
+        return Err(AutomationError::NoTimes);
+    }
+
+    let delimiter = delimiter_of(header, &rows);
     let splitter = Splitter::new(delimiter);
-    let column = time_column(titles.last(), &splitter)?;
-
-    // Audacity's labels have tabs. Other rows of numbers need a header or a like width to be a table.
-    if titles.is_empty() && delimiter != Delimiter::Tab {
-        refuse_running_list(rows, &splitter)?;
-    }
-
-    let mut times = Vec::new();
-    for row in rows {
+    let column = time_column(header, delimiter, &splitter)?;
+    let read = |row: &Line| {
         let cells = splitter.split(row.text);
-        let cell = cells.get(column.index).map_or("", String::as_str);
-        let seconds = parse_time(cell, column.unit_s);
-        times.push(seconds.map_err(|error| AutomationError::Line(row.number, error))?);
-    }
-    Ok(times)
+        let cell = match column.index {
+            Some(index) => cells.get(index).map_or("", String::as_str),
+            None => first_cell(&cells, delimiter)?,
+        };
+        parse_time(cell, column.unit_s)
+    };
+    rows.iter().map(|row| read(row).map_err(|e| AutomationError::Line(row.number, e))).collect()
+}
+
+fn is_time_heading(cell: &str) -> bool {
+    let heading = Heading::parse(cell.trim());
+    names_time(cell.trim()) || heading.is_named("onset") || heading.is_named("onsets")
 }
 
 /// Whether a line is a row, and not a title: it or one of its cells starts as a number does.
-fn has_time_cell(line: &Line) -> bool {
+fn is_row(text: &str) -> bool {
     let starts_as_number = |cell: &str| {
-        let digits = cell.trim_start_matches(['"', '\'', '“', '+', '-', '−', '.']);
+        let digits = cell.trim_start_matches([' ', '"', '\'', '“', '+', '-', '−', '.']);
         digits.starts_with(|c: char| c.is_ascii_digit())
     };
-    line.text.split(['\t', ';', '|', ',']).any(starts_as_number)
+    text.split(SEPARATORS).any(starts_as_number)
 }
 
-fn delimiter_of(rows: &[Line]) -> Delimiter {
+fn delimiter_of(header: Option<Line>, rows: &[Line]) -> Delimiter {
     for delimiter in [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Bar] {
         if rows.iter().any(|row| row.text.contains(delimiter.character())) {
             return delimiter;
         }
     }
+    let header_has_commas = header
+        .is_some_and(|line| line.text.contains(',') && line.text.split(',').any(is_time_heading));
     // Between two digits a comma marks the decimals, unless a point does that.
     let has_parting_comma = |row: &Line| {
         let first_word = row.text.split(' ').next().unwrap_or_default();
@@ -81,34 +100,49 @@ fn delimiter_of(rows: &[Line]) -> Delimiter {
             before.ends_with(char::is_numeric) && after.starts_with(char::is_numeric);
         first_word.contains('.') || !is_between_digits
     };
-    if rows.iter().any(has_parting_comma) { Delimiter::Comma } else { Delimiter::Space }
-}
-
-/// Refuses times that run on along their lines, of which all but the first would be lost.
-fn refuse_running_list(rows: &[Line], splitter: &Splitter) -> Result<(), AutomationError> {
-    let numbers_in = |row: &Line| {
-        splitter.split(row.text).iter().take_while(|cell| time::is_numeric(cell)).count()
-    };
-    let Some(full_row) = rows.iter().find(|row| numbers_in(row) > 1) else { return Ok(()) };
-    let width = numbers_in(full_row);
-    let is_table = rows.len() > 1 && rows.iter().all(|row| numbers_in(row) == width);
-    if is_table {
-        Ok(())
+    if header_has_commas || rows.iter().any(has_parting_comma) {
+        Delimiter::Comma
     } else {
-        Err(AutomationError::Line(full_row.number, PointError::SeveralTimes))
+        Delimiter::Space
     }
 }
 
-/// The column that the header names as the time, or else the first.
-fn time_column(header: Option<&Line>, splitter: &Splitter) -> Result<Column, AutomationError> {
-    let first = Column { index: 0, unit_s: 1.0 };
-    let Some(header) = header else { return Ok(first) };
-    let cells = splitter.split(header.text);
-    let index = cells.iter().position(|cell| names_time(cell)).unwrap_or(0);
-    let name = cells.get(index).map_or("", String::as_str);
-    let Some(unit) = Heading::parse(name).unit else { return Ok(Column { index, ..first }) };
+fn time_column(
+    header: Option<Line>,
+    delimiter: Delimiter,
+    splitter: &Splitter,
+) -> Result<Column, AutomationError> {
+    let Some(header) = header else { return Ok(Column { index: None, unit_s: 1.0 }) };
+    let mut cells = splitter.split(header.text);
+    // One heading may have spaces in it, as in "Time in ms".
+    if delimiter == Delimiter::Space && is_time_heading(header.text) {
+        cells = vec![header.text.trim().to_owned()];
+    }
+    let index = cells.iter().position(|cell| is_time_heading(cell));
+    let name = cells.get(index.unwrap_or(0)).map_or("", String::as_str);
+    // Between spaces, each word of a title is a cell. So only the first can be a heading.
+    let index = if delimiter == Delimiter::Space { None } else { index };
+    let Some(unit) = Heading::parse(name).unit else { return Ok(Column { index, unit_s: 1.0 }) };
     let wrong_unit = AutomationError::Line(header.number, PointError::TimeUnit(excerpt(name)));
     Ok(Column { index, unit_s: seconds_in(unit).ok_or(wrong_unit)? })
+}
+
+/// The first cell of a row, if no other could as well be the time.
+fn first_cell(cells: &[String], delimiter: Delimiter) -> Result<&str, PointError> {
+    let has_decimals = |cell: &str| {
+        let decimals = cell.split_once(['.', ',']).map_or("", |(_, decimals)| decimals);
+        decimals.starts_with(|c: char| c.is_ascii_digit())
+    };
+    let mut filled = cells.iter().map(String::as_str).filter(|cell| !cell.is_empty());
+    let first = filled.next().unwrap_or_default();
+    let mut numbers: Vec<&str> = filled.take_while(|cell| time::is_numeric(cell)).collect();
+    // In Audacity's labels, the start is followed by the end.
+    if delimiter == Delimiter::Tab && has_decimals(first) && !numbers.is_empty() {
+        numbers.remove(0);
+    }
+    // Whole numbers after a time with decimals are velocities, notes or the like.
+    let is_plain = has_decimals(first) && !numbers.iter().any(|number| has_decimals(number));
+    if numbers.is_empty() || is_plain { Ok(first) } else { Err(PointError::SeveralTimes) }
 }
 
 fn parse_time(cell: &str, unit_s: f64) -> Result<f64, PointError> {

@@ -115,7 +115,11 @@ impl Presets {
                 Preset { name: String::new(), about: String::new(), values }.into()
             }
         };
+        let loses_drum = controls.drum().is_learnt() && full.drum.is_empty();
         controls.as_one_step(&loading(&full.preset.name), |controls| apply(&full, controls));
+        if loses_drum {
+            controls.notify(Ok("This preset has no learnt drum. Undo brings yours back.".into()));
+        }
     }
 }
 

@@ -18,8 +18,8 @@ use fearless_simd::{dispatch, prelude::*};
 use std::collections::VecDeque;
 use std::ops::Range;
 
-/// The gate opens this long before the delayed attack, if the look-ahead allows. That is four times
-/// the default attack time.
+/// The gate opens this long before the delayed attack, if the look-ahead has that much to spare. At
+/// the default attack time it is then 98 % open.
 pub(super) const LEAD_CELLS: usize = 2;
 /// A hit keeps the decision up for this long, as a peak of the flux would. The hold comes after it.
 pub(super) const OPEN_CELLS: usize = 10;

@@ -46,7 +46,7 @@ struct Evidence {
 }
 
 impl Evidence {
-    /// Positive if the attack is more likely the drum. The weights are a logistic regression on 256
+    /// Positive if the attack is more likely the drum. The weights are a logistic regression on 281
     /// takes that were sequenced from multi-microphone samples; see `docs/drums.md`.
     fn log_odds(&self) -> f32 {
         -5.27 + 6.39 * self.waveform + 2.31 * self.ring + 0.16 * self.room_for_drum_db

@@ -39,9 +39,9 @@ impl fmt::Display for LearnError {
             Self::Silence => "the take is silent",
             Self::NoHits => "the take has sound, but fewer than two hits",
             Self::OneKind => {
-                "the take has only one kind of hit, so there is no spill to tell from the drum"
+                "the take seems to have only one kind of hit, and no spill to tell it from"
             }
-            Self::NoHitAtTimes => "the take has no hit at any of the times to keep",
+            Self::NoHitAtTimes => "the take has no hit at most of the times to keep",
             Self::AllHitsWanted => {
                 "the times to keep cover every hit, so there is no second kind of hit to shut out"
             }
@@ -88,7 +88,10 @@ impl Lesson {
             }
             is_drum[meant].fill(true);
         }
-        if !is_drum.contains(&true) {
+        // Times beyond the take are no sign that the list is wrong, as most of the others missing is.
+        let count =
+            |times_s: &[f64]| times_s.iter().filter(|&&time_s| time_s < take.duration_s()).count();
+        if !is_drum.contains(&true) || 2 * count(&missed_times_s) > count(times_s) {
             return Err(LearnError::NoHitAtTimes);
         }
         if !has_spill(attacks, &is_drum) {
@@ -97,11 +100,20 @@ impl Lesson {
         Ok(Self { missed_times_s, ..Self::from_labels(attacks, &is_drum) })
     }
 
-    /// Labels more playing by what is known already. The take need not hold the drum at all.
-    pub fn continued(take: &Take, drum: &Drum) -> Result<Self, LearnError> {
+    /// Adds more playing to the examples of `drum`, labelled as a gate with these settings treats it.
+    /// The take need not hold the drum at all.
+    pub fn continued(
+        take: &Take,
+        drum: &Drum,
+        settings: &GateSettings,
+    ) -> Result<Self, LearnError> {
         check_for_hits(take)?;
-        let is_drum = drum.keeps(take, &GateSettings::default());
-        Ok(Self::from_labels(take.attacks(), &is_drum))
+        let new = Self::from_labels(take.attacks(), &drum.keeps(take, settings));
+        let all = with_examples(drum.examples(), &new.examples);
+        // What the user has corrected outranks these labels.
+        let known = drum.examples().iter().copied();
+        let corrections: Vec<Example> = known.filter(|example| example.is_corrected).collect();
+        Ok(Self { examples: with_examples(&all, &corrections), ..new })
     }
 
     fn from_labels(attacks: &[Attack], is_drum: &[bool]) -> Self {

@@ -21,8 +21,8 @@ use crate::primitives::vector::fast_exp2;
 use std::f32::consts::LOG2_E;
 use std::sync::Arc;
 
-// These were chosen on sequenced multi-microphone kits. The scores change by under a point when any
-// one of them is halved or doubled.
+// These were chosen on sequenced multi-microphone kits. A third more or less of any one of them moves
+// the scores by about a point at most.
 /// The kernel's width, as a root mean square over the bands.
 const WIDTH_DB: f32 = 12.0;
 /// How much the overall level, each band's rise and each band's speed count, beside the spectrum.
@@ -37,11 +37,8 @@ const CORRECTED_RIDGE: f64 = RIDGE / 30.0;
 /// Far from all examples the likeness is 0, and such an attack is kept. But one that lies this far
 /// below the drum's quietest example is noise.
 const NOISE_BELOW_DB: f32 = 15.0;
-/// The time in which the gate opens, between its decision and the delayed attack.
+/// The least time that is left for the gate to open, between its decision and the delayed attack.
 const OPENING_S: f32 = 0.001;
-/// The least look-ahead at which the gate is open in time for a learnt drum's attack: the shortest
-/// fit's 4 ms, and the opening.
-pub const LEAST_LOOKAHEAD_S: f32 = 0.005;
 
 /// Three numbers for each band: what the attack has added, its rise, and its speed.
 pub(super) type Point = [f32; 3 * PRINT_BANDS];
@@ -126,13 +123,14 @@ impl Fit {
         Self { points, weights, noise_db: quietest_db - NOISE_BELOW_DB }
     }
 
-    fn likeness(&self, fingerprint: &Fingerprint, span: usize) -> f32 {
+    /// `None` for noise.
+    fn likeness(&self, fingerprint: &Fingerprint, span: usize) -> Option<f32> {
         if fingerprint.level_in_span_db(span) < self.noise_db {
-            return -1.0;
+            return None;
         }
         let point = point(fingerprint, span);
         let terms = self.points.iter().zip(&self.weights);
-        terms.map(|(example, weight)| weight * kernel(&point, example)).sum()
+        Some(terms.map(|(example, weight)| weight * kernel(&point, example)).sum())
     }
 }
 
@@ -203,11 +201,13 @@ impl Drum {
     /// is bounded by `MAX_EXAMPLES`.
     pub fn judge(&self, fingerprint: &Fingerprint, settings: &GateSettings) -> Verdict {
         let span = span_for(settings);
-        let likeness = match &self.0 {
-            Some(knowledge) => knowledge.fits[span - 1].likeness(fingerprint, span),
-            None => -1.0,
-        };
-        Verdict { likeness, is_kept: likeness > least_likeness(settings.drum_match) }
+        let fit = self.0.as_ref().map(|knowledge| &knowledge.fits[span - 1]);
+        match fit.and_then(|fit| fit.likeness(fingerprint, span)) {
+            Some(likeness) => {
+                Verdict { likeness, is_kept: likeness > least_likeness(settings.drum_match) }
+            }
+            None => Verdict { likeness: -1.0, is_kept: false },
+        }
     }
 
     /// Whether a gate with these settings keeps each attack of a take.
