@@ -18,8 +18,8 @@ const POINTS_PER_BAND: usize = 12;
 const HANDLE_RADIUS: f32 = 5.0;
 
 /// The panel in which `show` draws.
-pub fn group() -> Group {
-    Group::new("Length by frequency", 3.6, &[], &[])
+pub fn group(width: f32) -> Group {
+    Group::new("Band length", width, &[], &[])
 }
 
 pub fn show(ui: &Ui, panel: Rect, params: &GateParams, controls: &mut Controls<'_>) {
@@ -27,9 +27,10 @@ pub fn show(ui: &Ui, panel: Rect, params: &GateParams, controls: &mut Controls<'
     // Each band has the same width, and its handle is at its middle.
     let plot = Plot { rect, x: -0.5..=BANDS as f32 - 0.5, y: 0.0..=1.0 };
     for (band, hz) in SPLITS_HZ.into_iter().enumerate() {
-        let label = if hz < 1000.0 { format!("{hz} Hz") } else { format!("{} kHz", hz / 1000.0) };
+        let label = if hz < 1000.0 { format!("{hz}") } else { format!("{}k", hz / 1000.0) };
         plot.x_tick(ui, band as f32 + 0.5, &label);
     }
+    theme::text(ui, rect.right_bottom() + vec2(0.0, 4.0), Align2::RIGHT_TOP, "Hz", SMALL, DIM);
     ui.painter().hline(rect.x_range(), rect.center().y, Stroke::new(1.0, LINE));
 
     let lengths = params.lengths();

@@ -199,13 +199,13 @@ impl View for GateView {
             return vec![
                 Group::new(
                     "Drum",
-                    2.9,
+                    3.05,
                     &common.source_and(&[]),
                     &[p.drum_match.index, p.trim.index],
                 ),
-                Group::new("Shape", 4.6, &[p.mode.index], &shape),
-                curve::group(),
-                output,
+                Group::new("Shape", 4.15, &[p.mode.index], &shape),
+                curve::group(3.2),
+                Group { width: 3.2, ..output },
             ];
         }
         let detect =
@@ -230,6 +230,6 @@ impl View for GateView {
         }
         let sensitivity = [p.floor.index, p.memory.index, p.hysteresis.index];
         let sensitivity = Group::new("Sensitivity", 3.7, &[p.linked.index], &sensitivity);
-        vec![sensitivity, midi, timing, Group { width: 4.8, ..curve::group() }]
+        vec![sensitivity, midi, timing, curve::group(4.8)]
     }
 }

@@ -16,7 +16,7 @@ const NEXT: Point = at(864, 63);
 const LAST_GROUP: Point = at(930, 93);
 const UNDO: Point = at(765, 23);
 const SAVE: Point = at(597, 23);
-const TREBLE_HANDLE: Point = at(806, 550);
+const TREBLE_HANDLE: Point = at(784, 550);
 const FAR_UP: Point = at(0, -40);
 
 const LISTEN_S: f64 = 10.5;

@@ -12,6 +12,8 @@ const KEPT_GROUPS: usize = 3;
 const REFUSED_GROUPS: usize = 5;
 /// A group whose members lie this near its centre on average is one sound, and is not halved.
 const ONE_SOUND_DB: f32 = 3.5;
+/// Nor is a smaller group than this, whose dots are as quickly clicked one by one.
+const LEAST_MEMBERS: usize = 6;
 /// The halves have settled by then.
 const ROUNDS: usize = 8;
 
@@ -44,6 +46,7 @@ fn split(members: Vec<usize>, most: usize, points: &[Point]) -> Vec<Vec<usize>> 
     while groups.len() < most {
         let spreads = groups.iter().map(|group| spread(group, points)).enumerate();
         let widest = spreads
+            .filter(|&(index, _)| groups[index].len() >= LEAST_MEMBERS)
             .filter(|&(index, spread)| spread > groups[index].len() as f32 * ONE_SOUND_DB.powi(2))
             .max_by(|(_, a), (_, b)| a.total_cmp(b));
         let Some((index, _)) = widest else { break };
