@@ -4,6 +4,10 @@ use crate::round_trip::Export;
 use crate::studio::Studio;
 use crate::tracks::WITH_PLUGINS;
 use anyhow::Result;
+use std::time::Duration;
+
+/// GTK takes a second double-click that comes sooner for the end of a triple one, and opens nothing.
+const BETWEEN_DOUBLE_CLICKS: Duration = Duration::from_secs(1);
 
 pub fn run(studio: &mut Studio) -> Result<Option<Export>> {
     studio.play(&WITH_PLUGINS)?;
@@ -14,6 +18,7 @@ pub fn run(studio: &mut Studio) -> Result<Option<Export>> {
         let first_pixels = editor.title_pixels()?;
         studio.desktop.screenshot(&format!("editor-{name}"))?;
         editor.close()?;
+        std::thread::sleep(BETWEEN_DOUBLE_CLICKS);
 
         let editor = studio.ardour.ask_for_editor(track)?;
         studio.report.check(
