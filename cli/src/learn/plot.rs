@@ -62,7 +62,7 @@ fn chart<'a, 'b>(
 
 fn draw_dot(chart: &mut Chart, x: f32, index: usize, findings: &Findings) -> Result<()> {
     let fingerprint = &findings.take.attacks()[index].fingerprint;
-    let at = (x, fingerprint.level_db().max(level_axis(findings).start));
+    let at = (x, fingerprint.level_db().max(chart.y_range().start));
     let dot = if findings.is_kept[index] {
         Circle::new(at, 4, KEPT.filled())
     } else {

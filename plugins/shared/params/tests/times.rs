@@ -20,6 +20,7 @@ fn every_usual_form_gives_the_same_times() {
         "note,onset\n38,0.5\n38,1.25\n38,62\n",
         "\ttime\n0\t0.5\n1\t1.25\n2\t62\n",
         "#,Name,Start\nM1,,0:00.500\nM2,ghost,0:01.250\nM3,,1:02.000\n",
+        "0.5;0.5;snare\n1.25;1.25;\n62.0;62.0;3\n",
         "0.5 100\n1.25 30\n62.0 90\n",
         "500 ms\n1.25 s\n1:02\n",
         "\"0.5\"\n\"1.25\"\n\"62\"\n",

@@ -36,8 +36,15 @@ impl Default for LearntDrum {
 }
 
 impl LearntDrum {
+    /// Also frees the drums that the audio thread has sent back.
     fn lock(&self) -> MutexGuard<'_, Drum> {
-        self.current.lock().unwrap_or_else(PoisonError::into_inner)
+        let current = self.current.lock().unwrap_or_else(PoisonError::into_inner);
+        self.free_returned();
+        current
+    }
+
+    fn free_returned(&self) {
+        while self.returned.pop().is_some() {}
     }
 
     /// Not for the audio thread.
@@ -52,7 +59,8 @@ impl LearntDrum {
             return;
         }
         *current = Drum::new(examples);
-        while self.returned.pop().is_some() {}
+        // Learning took a while, in which the drum that was waiting may have been exchanged.
+        self.free_returned();
         self.waiting.store(Some(Box::new(current.clone())));
     }
 

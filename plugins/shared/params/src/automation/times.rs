@@ -136,8 +136,10 @@ fn first_cell(cells: &[String], delimiter: Delimiter) -> Result<&str, PointError
     let mut filled = cells.iter().map(String::as_str).filter(|cell| !cell.is_empty());
     let first = filled.next().unwrap_or_default();
     let mut numbers: Vec<&str> = filled.take_while(|cell| time::is_numeric(cell)).collect();
-    // In Audacity's labels, the start is followed by the end.
-    if delimiter == Delimiter::Tab && has_decimals(first) && !numbers.is_empty() {
+    // In Audacity's labels, the start is followed by the end. A spreadsheet may have replaced the
+    // tabs, and then a label of no length still shows by its two equal times.
+    let is_label = delimiter == Delimiter::Tab || numbers.first() == Some(&first);
+    if is_label && has_decimals(first) && !numbers.is_empty() {
         numbers.remove(0);
     }
     // Whole numbers after a time with decimals are velocities, notes or the like.
